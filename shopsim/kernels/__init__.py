@@ -1,0 +1,1 @@
+"""Compiled functions on flat arrays. They allocate nothing: callers bring the room."""

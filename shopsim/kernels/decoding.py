@@ -1,0 +1,222 @@
+"""From genes to a timetable and its objectives (Shen and Yao, 2015)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsim.kernels.calendars import begins, ends, worked
+from shopsim.kernels.jit import inline, kernel
+from shopsim.kernels.problem import UNPLANNED, Genes, Indices, Problem
+from shopsim.kernels.setups import setup_time
+from shopsim.model.job_table import Floats, Ints
+from shopsim.model.time import NEVER, TICKS
+
+# A gap is an idle stretch of working time, with the families that run before and after it.
+_FROM, _TO, _BEFORE, _AFTER = range(4)
+
+
+class Timetable(NamedTuple):
+    """The decoder's result, and its working space."""
+
+    start: Ints
+    end: Ints
+    workload: Ints
+    objectives: Floats
+
+    next_operation: Indices
+    job_ready: Ints
+
+    # A machine's gaps lie in time order from its first to its last, which has no end.
+    gaps: Ints
+    first_gap: Indices
+    last_gap: Indices
+
+
+def new_timetable(problem: Problem) -> Timetable:
+    jobs, operations, machines = len(problem.due), len(problem.delay), len(problem.machine_ready)
+    room = np.bincount(problem.machine, minlength=machines) + 2
+    return Timetable(
+        start=np.empty(operations, np.int64),
+        end=np.empty(operations, np.int64),
+        workload=np.empty(machines, np.int64),
+        objectives=np.empty(4),
+        next_operation=np.empty(jobs, np.uint32),
+        job_ready=np.empty(jobs, np.int64),
+        gaps=np.empty((room.sum(), 4), np.int64),
+        first_gap=(room.cumsum() - room + 1).astype(np.uint32),
+        last_gap=np.empty(machines, np.uint32),
+    )
+
+
+@kernel
+def evaluate(
+    problem: Problem,
+    timetable: Timetable,
+    columns: Ints,
+    genes: Genes,
+    parents: Genes,
+    parent_objectives: Floats,
+    objectives: Floats,
+) -> None:
+    """Fill in the objectives that `columns` picks, and leave the last plan decoded in `timetable`.
+
+    Rows are in pairs, as the parents' are, and a child equal to either parent is not decoded.
+    """
+    plain = len(problem.calendars.windows) == 0 and problem.setups.matrix.size == 0
+    for default in problem.setups.default:
+        plain &= default == 0
+    for row in range(len(genes)):
+        twin = _twin(genes, parents, row)
+        if twin >= 0:
+            for column in range(len(columns)):
+                objectives[row, column] = parent_objectives[twin, column]
+            continue
+        # Speed trick: a constant flag gives a copy of the decoder without setups and shifts.
+        if plain:
+            _decode(problem, timetable, genes[row], True)
+        else:
+            _decode(problem, timetable, genes[row], False)
+        _score(problem, timetable)
+        for column in range(len(columns)):
+            objectives[row, column] = timetable.objectives[columns[column]]
+
+
+@inline
+def _twin(genes: Genes, parents: Genes, row: int) -> int:
+    for parent in (row, row ^ 1):
+        if parent < len(parents):
+            difference = np.uint32(0)
+            for gene in range(genes.shape[1]):
+                difference = np.uint32(difference | (genes[row, gene] ^ parents[parent, gene]))
+            if difference == 0:
+                return parent
+    return -1
+
+
+@inline
+def _decode(problem: Problem, timetable: Timetable, genes: Genes, plain: bool) -> None:
+    """Put each operation, in sequence order, in the first gap of its machine where it fits."""
+    _clear(problem, timetable, plain)
+    operations = len(problem.delay)
+    choices = genes[operations:]
+    for position in range(operations):
+        job = genes[position]
+        operation = timetable.next_operation[job]
+        timetable.next_operation[job] = operation + 1
+        option = problem.first_option[operation] + choices[operation]
+        machine, time = problem.machine[option], problem.time[option]
+        ready = timetable.job_ready[job]
+        if plain:
+            start = _place(timetable, machine, ready, time)
+            end = start + time
+        else:
+            ready = worked(problem.calendars, machine, ready)
+            start = _place_with_setup(problem, timetable, machine, ready, time, problem.family[job])
+            end = ends(problem.calendars, machine, start + time)
+            start = begins(problem.calendars, machine, start)
+        timetable.start[operation], timetable.end[operation] = start, end
+        timetable.job_ready[job] = end + problem.delay[operation]
+        timetable.workload[machine] += time
+
+
+@inline
+def _clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
+    for job in range(len(problem.due)):
+        timetable.next_operation[job] = problem.first_operation[job]
+        timetable.job_ready[job] = problem.job_ready[job]
+    for machine in range(len(problem.machine_ready)):
+        gap, ready = timetable.first_gap[machine], problem.machine_ready[machine]
+        timetable.last_gap[machine] = gap
+        timetable.workload[machine] = 0
+        timetable.gaps[gap - 1, _TO] = -1  # a stop for the search backwards
+        timetable.gaps[gap, _FROM] = ready if plain else worked(problem.calendars, machine, ready)
+        timetable.gaps[gap, _TO] = NEVER
+        timetable.gaps[gap, _BEFORE] = problem.machine_family[machine]
+
+
+@inline
+def _place(timetable: Timetable, machine: int, ready: int, time: int) -> int:
+    gaps, last = timetable.gaps, timetable.last_gap[machine]
+    # Only the latest few gaps end late enough, so look from the back.
+    gap, earlier = last, np.uint32(last - 1)
+    while gaps[earlier, _TO] >= ready + time:
+        gap = earlier if gaps[earlier, _TO] - gaps[earlier, _FROM] >= time else gap
+        earlier = np.uint32(earlier - 1)
+    opens = gaps[gap, _FROM]
+    start: int = max(ready, opens)
+    if gap == last:
+        # Speed trick: write the split in any case, and keep it only if it leaves a gap.
+        gaps[gap, _TO] = start
+        last = np.uint32(last + (start > opens))
+        gaps[last, _FROM], gaps[last, _TO] = start + time, NEVER
+        timetable.last_gap[machine] = last
+    else:
+        if start > opens:
+            gap = _split(timetable, machine, gap, start)
+        gaps[gap, _FROM] = start + time
+    return start
+
+
+@inline
+def _place_with_setup(
+    problem: Problem, timetable: Timetable, machine: int, ready: int, time: int, family: int
+) -> int:
+    """Like `_place`, but a gap must also leave the next operation's setup as it is.
+
+    That keeps every time already given exact, so the floor runs just what was planned.
+    """
+    gaps, setups, last = timetable.gaps, problem.setups, timetable.last_gap[machine]
+    gap, earlier = last, np.uint32(last - 1)
+    while gaps[earlier, _TO] >= ready + time:
+        before, after = gaps[earlier, _BEFORE], gaps[earlier, _AFTER]
+        end = max(ready, gaps[earlier, _FROM]) + setup_time(setups, machine, before, family) + time
+        next_setup = setup_time(setups, machine, before, after)
+        if end <= gaps[earlier, _TO] and setup_time(setups, machine, family, after) == next_setup:
+            gap = earlier
+        earlier = np.uint32(earlier - 1)
+    begin: int = max(ready, gaps[gap, _FROM])
+    start = begin + setup_time(setups, machine, gaps[gap, _BEFORE], family)
+    if begin > gaps[gap, _FROM]:
+        gap = _split(timetable, machine, gap, begin)
+        gaps[gap - 1, _AFTER] = family
+    gaps[gap, _FROM], gaps[gap, _BEFORE] = start + time, family
+    return start
+
+
+@inline
+def _split(timetable: Timetable, machine: int, gap: int, at: int) -> np.uint32:
+    """End a gap at `at`, and return a copy of it that follows."""
+    gaps = timetable.gaps
+    timetable.last_gap[machine] += 1
+    for later in range(timetable.last_gap[machine], gap, -1):
+        for column in range(4):
+            gaps[later, column] = gaps[later - 1, column]
+    gaps[gap, _TO] = at
+    return np.uint32(gap + 1)
+
+
+@inline
+def _score(problem: Problem, timetable: Timetable) -> None:
+    """The four objectives, in the order of `OBJECTIVES` and in the scenario's unit."""
+    first_start, last_end, tardiness = NEVER, 0, 0.0
+    for job in range(len(problem.due)):
+        first_start = min(first_start, timetable.start[problem.first_operation[job]])
+        last_end = max(last_end, timetable.job_ready[job])
+        tardiness += problem.weight[job] * max(0, timetable.job_ready[job] - problem.due[job])
+    workload = 0
+    for machine in range(len(timetable.workload)):
+        workload = max(workload, timetable.workload[machine])
+    earlier = later = later_end = 0
+    for operation in range(len(problem.delay)):
+        old_start = problem.old_start[operation]
+        shift = timetable.start[operation] - old_start
+        end_shift = timetable.end[operation] - problem.old_end[operation]
+        if old_start != UNPLANNED:
+            earlier += max(0, -shift)
+            later += max(0, shift)
+            later_end += max(0, end_shift)
+    costs = problem.instability_costs
+    timetable.objectives[0] = (last_end - first_start) / TICKS
+    timetable.objectives[1] = tardiness / TICKS
+    timetable.objectives[2] = workload / TICKS
+    timetable.objectives[3] = (costs[0] * earlier + costs[1] * later + costs[2] * later_end) / TICKS

@@ -1,0 +1,46 @@
+"""SplitMix64 (Steele, Lea and Flood, 2014) on a one-word state that the caller owns.
+
+Passing a numpy `Generator` to a kernel costs more than most kernels take.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopsim.kernels.jit import inline
+
+Stream = NDArray[np.uint64]
+
+
+def new_stream(*seed: int) -> Stream:
+    return np.random.SeedSequence(seed[0], spawn_key=seed[1:]).generate_state(1, np.uint64)
+
+
+@inline
+def scramble(word: np.uint64) -> np.uint64:
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def bits(stream: Stream) -> np.uint64:
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    return scramble(stream[0])
+
+
+@inline
+def below(stream: Stream, limit: int) -> int:
+    """A whole number from 0 to `limit` − 1."""
+    return int(np.int64(bits(stream) >> np.uint64(33))) * limit >> 31
+
+
+@inline
+def chance(stream: Stream, probability: float) -> bool:
+    return float(bits(stream) >> np.uint64(11)) < probability * 2.0**53
+
+
+@inline
+def shuffle(stream: Stream, items: NDArray[np.integer]) -> None:
+    for last in range(len(items) - 1, 0, -1):
+        other = below(stream, last + 1)
+        items[last], items[other] = items[other], items[last]

@@ -1,0 +1,34 @@
+"""What shopsim raises, and how it words a near miss."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ShopsimError(Exception):
+    """A fault with a message that is meant for the user."""
+
+
+class InputError(ShopsimError):
+    """Bad input or usage. The message gives the place, the cause and the remedy."""
+
+
+class RunError(ShopsimError):
+    """A run that cannot finish: an agent failed or decided the impossible, or jobs are stuck."""
+
+
+class ShopsimWarning(UserWarning):
+    """Input that can be run but is probably not what was meant."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word nearest to a wrong one, or else lists them."""
+    by_folded = {name.casefold(): name for name in known}
+    if near := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    return f"Choose from: {some(list(by_folded.values()), 30)}."
+
+
+def some(items: list[str], most: int = 5) -> str:
+    """The first few items, with a count of the rest."""
+    shown = ", ".join(items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"

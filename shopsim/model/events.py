@@ -1,0 +1,44 @@
+"""What the floor reports. Jobs, steps and machines are indices from 0."""
+
+from typing import Literal, NamedTuple
+
+from shopsim.model.job import ActualTimes, Job
+from shopsim.model.plan import Plan
+
+
+class Arrival(NamedTuple):
+    time: int
+    job: Job
+    actual: ActualTimes | None
+
+
+class Work(NamedTuple):
+    """An operation joins the queue of one of its several machines, or gets on with its work."""
+
+    time: int
+    kind: Literal["route", "setup", "start", "finish"]
+    job: int
+    step: int
+    machine: int
+
+
+class Breakdown(NamedTuple):
+    time: int
+    kind: Literal["fail", "repair"]
+    machine: int
+
+
+class NewPlan(NamedTuple):
+    time: int
+    plan: Plan
+
+
+class End(NamedTuple):
+    time: int
+    status: Literal["finished", "interrupted", "failed"]
+
+    repairs: dict[int, int]
+    """When each machine that is still down would have come back."""
+
+
+Event = Arrival | Work | Breakdown | NewPlan | End

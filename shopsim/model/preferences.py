@@ -1,0 +1,65 @@
+"""How much each objective matters, and the analytic hierarchy process (Saaty) that says so."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+OBJECTIVES = ("makespan", "weighted_tardiness", "max_workload", "stability")
+SHORT_NAMES = {"tardiness": "weighted_tardiness", "workload": "max_workload"}
+
+Judgements = Mapping[tuple[int, int], float]
+"""How many times more the first of two objectives matters than the second."""
+
+SHEN_YAO: Judgements = {(0, 1): 2, (0, 2): 3, (0, 3): 1, (1, 2): 2, (1, 3): 1 / 2, (2, 3): 1 / 3}
+
+# Saaty's mean consistency index of random judgements, by the number of objectives.
+_RANDOM_INDEX = {3: 0.58, 4: 0.90}
+
+
+def weigh(judgements: Judgements) -> tuple[float, ...]:
+    """The weights whose ratios fit the judgements best, by logarithmic least squares.
+
+    With every pair judged these are the geometric means of the matrix's rows. The fit also
+    serves when only some pairs are, and leaves an objective that none names in the middle.
+    """
+    pairs = np.zeros((len(judgements), len(OBJECTIVES)))
+    for row, (more, less) in enumerate(judgements):
+        pairs[row, more], pairs[row, less] = 1, -1
+    weights = np.exp(np.linalg.lstsq(pairs, np.log(list(judgements.values())))[0])
+    # Rounding keeps the last bits of the linear algebra library out of the log.
+    return tuple(np.round(weights / weights.sum(), 12).tolist())
+
+
+def consistency(judgements: Judgements) -> tuple[float, tuple[int, int]]:
+    """Saaty's consistency ratio, and the judged pair that the weights fit worst."""
+    weights = np.array(weigh(judgements))
+    fitted: NDArray[np.float64] = np.divide.outer(weights, weights)
+    matrix = fitted.copy()
+    for (more, less), ratio in judgements.items():
+        matrix[more, less], matrix[less, more] = ratio, 1 / ratio
+    judged = sorted({objective for pair in judgements for objective in pair})
+    worst = max(judgements, key=lambda pair: round(abs(np.log(matrix[pair] / fitted[pair])), 9))
+    if len(judged) < 3:
+        return 0.0, worst
+    largest = np.linalg.eigvals(matrix[np.ix_(judged, judged)]).real.max()
+    return float((largest - len(judged)) / (len(judged) - 1) / _RANDOM_INDEX[len(judged)]), worst
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """Weights in the order of `OBJECTIVES`, and the times from which others replace them."""
+
+    weights: tuple[float, ...] = field(default_factory=lambda: weigh(SHEN_YAO))
+    changes: tuple[tuple[int, tuple[float, ...]], ...] = ()
+
+    def at(self, now: int, objectives: Sequence[str]) -> tuple[float, ...]:
+        """The weights in force for these objectives, summing to 1."""
+        current = self.weights
+        for time, changed in self.changes:
+            if time <= now:
+                current = changed
+        weights = [current[OBJECTIVES.index(objective)] for objective in objectives]
+        total = sum(weights)
+        return tuple(weight / total if total else 1 / len(weights) for weight in weights)

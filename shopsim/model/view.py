@@ -1,0 +1,96 @@
+"""What an agent sees. The floor keeps these objects up to date; an agent only reads them."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Literal
+
+from shopsim.model.job import Job, Operation
+from shopsim.model.plan import Plan, Slot
+from shopsim.model.shop import Machine, Shop
+
+
+@dataclass(slots=True, eq=False)
+class JobState:
+    index: int
+    """The job's place in the order of arrival, from 0."""
+
+    job: Job
+
+    step: int = 0
+    """How many operations are finished, and so the index of the current one."""
+
+    status: Literal["waiting", "working", "moving"] = "waiting"
+    """Working lasts from setup to finish, outages included; moving is the delay after it."""
+
+    machine: int | None = None
+    """Where it queues or is worked on."""
+
+    ready: int = 0
+    """When the current operation became ready or, for a moving job, will."""
+
+    joined: int = 0
+    """When it joined its queue."""
+
+    @property
+    def operation(self) -> Operation:
+        return self.job.operations[self.step]
+
+    @property
+    def first_unstarted(self) -> int:
+        return self.step + (self.status == "working")
+
+
+@dataclass(slots=True, eq=False)
+class MachineState:
+    index: int
+    machine: Machine
+    up: bool = True
+
+    family: str | None = None
+    """What it is set up for, or being set up for."""
+
+    job: JobState | None = None
+    """The job on it, which stays there through an outage."""
+
+    queue: list[JobState] = field(default_factory=list)
+    queued_work: int = 0
+
+    planned: deque[Slot] = field(default_factory=deque)
+    """What a binding plan still has for it to start, in order."""
+
+    expected_work: int = 0
+    """The planned setup and processing that were left at `busy_since`."""
+
+    busy_since: int | None = None
+    """The machine's working time when it last began or resumed; None while it stands still."""
+
+    def work_left(self, now: int) -> int:
+        """What is left of the running operation by its planned time; 0 once that is overrun."""
+        if self.busy_since is None:
+            return self.expected_work
+        return max(0, self.expected_work - (self.machine.worked(now) - self.busy_since))
+
+    def load(self, now: int) -> int:
+        return self.queued_work + self.work_left(now)
+
+
+@dataclass(slots=True, eq=False)
+class View:
+    shop: Shop
+    machines: tuple[MachineState, ...]
+
+    seed: int
+    """For the agent's own random numbers, so that a run repeats."""
+
+    now: int = 0
+
+    jobs: dict[int, JobState] = field(default_factory=dict)
+    """The jobs in the shop by index, in the order of arrival."""
+
+    all_arrived: bool = False
+    plan: Plan | None = None
+
+    # What has happened at this very instant.
+    arrived: list[JobState] = field(default_factory=list)
+    failed: list[int] = field(default_factory=list)
+    repaired: list[int] = field(default_factory=list)
