@@ -1,0 +1,122 @@
+"""Drawing a world from a scenario and a seed.
+
+Every random quantity has a stream of its own. So a change to one key, such as the load or a
+machine's failures, leaves the other draws as they were, and scenarios can be compared in pairs.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from heapq import merge
+
+import numpy as np
+
+from shopsim.model.distribution import Distribution
+from shopsim.model.job_table import JobTable, concatenate, take
+from shopsim.model.shop import Failures, Shop
+from shopsim.model.time import NEVER, Interval
+from shopsim.model.world import World
+from shopsim.scenario.generation import Streams, generate_jobs, in_ticks
+from shopsim.scenario.scenario import Scenario
+
+_JOBS, _ACTUAL_TIMES, _FAILURES, _AGENT = range(4)
+_BLOCK = 64
+
+
+def draw_world(scenario: Scenario, seed: int) -> World:
+    shop, streams = scenario.shop, Streams(seed)
+    jobs, names, families = scenario.listed, scenario.listed_names, scenario.listed_families
+    if shop.demand and scenario.generated_jobs:
+        generated = generate_jobs(shop, scenario.generated_jobs, streams.child(_JOBS))
+        generated = generated._replace(family=generated.family + len(families))
+        families = [*families, *(product.family for product in shop.demand.products)]
+        jobs = concatenate([jobs, generated]) if names else generated
+        names = [*names, *_generated_names(scenario)]
+        if (np.diff(jobs.release) < 0).any():
+            order = np.argsort(jobs.release, kind="stable")
+            jobs, names = take(jobs, order), [names[job] for job in order]
+    spells = [
+        Spells(machine.failures, streams.child(_FAILURES, index))
+        for index, machine in enumerate(shop.machines)
+    ]
+    return World(
+        shop=shop,
+        jobs=with_actual_times(jobs, shop, streams.child(_ACTUAL_TIMES)),
+        job_names=names,
+        families=families,
+        outages=[
+            CalendarOutages(listed, random) if machine.failures and not machine.wears else listed
+            for machine, listed, random in zip(shop.machines, scenario.outages, spells, strict=True)
+        ],
+        wear=[each if m.wears else () for m, each in zip(shop.machines, spells, strict=True)],
+        agent_seed=int(streams.child(_AGENT).word()[0] >> np.uint64(1)),
+    )
+
+
+def with_actual_times(jobs: JobTable, shop: Shop, streams: Streams) -> JobTable:
+    """Machines with the same variability share an operation's factor, as twins should."""
+    kinds = list(dict.fromkeys(each.variability for each in shop.machines if each.variability))
+    if not kinds:
+        return jobs
+    actual = jobs.time.copy()
+    for number, kind in enumerate(kinds):
+        factors = kind.draw(streams.rng(number), len(jobs.delay))
+        factors = np.repeat(factors, np.diff(jobs.first_option))
+        affected = np.array([each.variability == kind for each in shop.machines])[jobs.machine]
+        affected &= jobs.time > 0
+        actual[affected] = np.clip(np.rint(jobs.time * factors), 1, NEVER >> 10)[affected]
+    return jobs._replace(actual=actual)
+
+
+def _generated_names(scenario: Scenario) -> list[str]:
+    """J11, J12 and so on, after the listed jobs and after any listed name of that form."""
+    taken = [int(name[1:]) for name in scenario.listed_names if re.fullmatch(r"J[0-9]{1,18}", name)]
+    first = max([len(scenario.listed_names), *taken]) + 1
+    return [f"J{number}" for number in range(first, first + scenario.generated_jobs)]
+
+
+@dataclass(frozen=True)
+class Spells:
+    """An endless series of a time up and the time down that follows it."""
+
+    failures: Failures | None
+    streams: Streams
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        assert self.failures
+        up, down = self.streams.rng(0), self.streams.rng(1)
+        while True:
+            yield from zip(
+                _block(self.failures.uptime, up), _block(self.failures.downtime, down), strict=True
+            )
+
+
+def _block(distribution: Distribution, rng: np.random.Generator) -> list[int]:
+    block: list[int] = np.maximum(1, in_ticks(distribution.draw(rng, _BLOCK))).tolist()
+    return block
+
+
+@dataclass(frozen=True)
+class CalendarOutages:
+    """A machine's random outages, merged with its listed ones."""
+
+    listed: list[Interval]
+    spells: Spells
+
+    def __iter__(self) -> Iterator[Interval]:
+        outages = merge(self.listed, self._random())
+        start, end = next(outages)
+        for next_start, next_end in outages:
+            if end >= NEVER:
+                break
+            if next_start > end:
+                yield start, end
+                start = next_start
+            end = max(end, next_end)
+        yield start, end
+
+    def _random(self) -> Iterator[Interval]:
+        now = 0
+        for up, down in self.spells:
+            yield now + up, now + up + down
+            now += up + down

@@ -1,0 +1,114 @@
+"""Generating jobs from a shop's demand, a whole table at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shopsim.kernels.random import Stream, new_stream
+from shopsim.kernels.routes import REVISITS, draw_machines
+from shopsim.model.demand import Product, ProductStep, RandomRoutes
+from shopsim.model.errors import InputError
+from shopsim.model.job_table import Floats, Ints, JobTable, concatenate, offsets, take
+from shopsim.model.shop import Shop
+from shopsim.model.time import LONGEST, NEVER, TICKS
+
+_GAPS, _MIX, _PRODUCTS = range(3)
+_WEIGHT, _DUE, _OPERATIONS, _ELIGIBLE, _MACHINES, _TIME, _FACTOR = range(7)
+
+# The columns of a `JobTable` from first_operation to time.
+Routes = tuple[Ints, Ints, Ints, Ints, Ints]
+
+
+@dataclass(frozen=True)
+class Streams:
+    """A tree of independent random streams under one seed."""
+
+    seed: int
+    key: tuple[int, ...] = ()
+
+    def child(self, *key: int) -> "Streams":
+        return Streams(self.seed, self.key + key)
+
+    def rng(self, *key: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=self.key + key))
+
+    def word(self) -> Stream:
+        return new_stream(self.seed, *self.key)
+
+
+def in_ticks(units: Floats) -> Ints:
+    return np.rint(np.minimum(units, LONGEST) * TICKS).astype(np.int64)
+
+
+def generate_jobs(shop: Shop, count: int, streams: Streams) -> JobTable:
+    """The first `count` arrivals after time 0. A job's family is the index of its product."""
+    assert shop.demand
+    products = shop.demand.products
+    gaps = shop.demand.gap.draw(streams.rng(_GAPS), count)
+    if gaps.sum() > LONGEST:
+        raise InputError(f"arrivals: they go on past time {LONGEST:,.0f}. Use a larger time unit.")
+    release = in_ticks(gaps).cumsum()
+    if len(products) == 1:
+        return _jobs(products[0], 0, release, len(shop.machines), streams.child(_PRODUCTS, 0))
+    mix = streams.rng(_MIX).choice(len(products), count, p=[each.share for each in products])
+    tables = [
+        _jobs(product, n, release[mix == n], len(shop.machines), streams.child(_PRODUCTS, n))
+        for n, product in enumerate(products)
+    ]
+    return take(concatenate(tables), np.argsort(np.argsort(mix, kind="stable")))
+
+
+def _jobs(
+    product: Product, family: int, release: Ints, machines: int, streams: Streams
+) -> JobTable:
+    count = len(release)
+    if isinstance(product.route, RandomRoutes):
+        routes = _random_routes(product.route, count, machines, streams)
+    else:
+        routes = _fixed_routes(product.route, count, streams)
+    first_operation, _, first_option, _, time = routes
+    due = np.full(count, NEVER)
+    if product.due_factor and count:
+        mean_times: Floats = time / TICKS
+        if len(time) >= len(first_option):
+            mean_times = np.add.reduceat(mean_times, first_option[:-1]) / np.diff(first_option)
+        work = np.add.reduceat(mean_times, first_operation[:-1])
+        due = release + in_ticks(product.due_factor.draw(streams.rng(_DUE), count) * work)
+    weight = product.weight.draw(streams.rng(_WEIGHT), count)
+    return JobTable(release, due, weight, np.full(count, family), *routes, time)
+
+
+def _random_routes(routes: RandomRoutes, count: int, machines: int, streams: Streams) -> Routes:
+    first_operation = offsets(routes.operations.draw(streams.rng(_OPERATIONS), count).astype(int))
+    operations = int(first_operation[-1])
+    eligible = routes.eligible.draw(streams.rng(_ELIGIBLE), operations).astype(np.int64)
+    first_option = offsets(eligible)
+    machine = np.empty(first_option[-1], np.int64)
+    stream, deck = streams.child(_MACHINES).word(), np.arange(machines)
+    draw_machines(stream, REVISITS[routes.revisits], first_operation, first_option, deck, machine)
+    if routes.machine_factor:
+        time = np.repeat(routes.time.draw(streams.rng(_TIME), operations), eligible)
+        time *= routes.machine_factor.draw(streams.rng(_FACTOR), len(machine))
+    else:
+        time = routes.time.draw(streams.rng(_TIME), len(machine))
+    delay = np.full(operations, routes.delay)
+    delay[first_operation[1:] - 1] = 0
+    return first_operation, delay, first_option, machine, in_ticks(time)
+
+
+def _fixed_routes(steps: tuple[ProductStep, ...], count: int, streams: Streams) -> Routes:
+    options: list[tuple[int, Floats]] = []
+    eligible = []
+    for number, step in enumerate(steps):
+        times = {}
+        for entry, (centre, time) in enumerate(step.times):
+            times |= dict.fromkeys(centre, time.draw(streams.rng(_TIME, number, entry), count))
+        options += sorted(times.items())
+        eligible.append(len(times))
+    return (
+        np.arange(count + 1) * len(steps),
+        np.tile([step.delay for step in steps], count),
+        offsets(np.tile(eligible, count)),
+        np.tile([machine for machine, _ in options], count),
+        in_ticks(np.column_stack([time for _, time in options]).ravel()),
+    )

@@ -1,0 +1,264 @@
+"""Benchmark instances: .fjs, OR-Library, Taillard's layout and job_shop_lib's JSON.
+
+Machines keep the numbers that the file gives them, so it never matters whether it counts from
+0 or from 1.
+"""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from shopsim.model.errors import InputError, some, suggest
+from shopsim.scenario.reading import Reading
+from shopsim.scenario.scenario import Document
+from shopsim.scenario.schema import MOST_JOBS, MOST_MACHINES
+
+Route = list[dict[int, float]]
+"""For each operation of a job, its time on each machine."""
+
+Instance = TypeVar("Instance")
+
+
+class Line(NamedTuple):
+    number: int
+    values: list[float]
+
+
+class Misfit(Exception):
+    """The lines do not fit a layout."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.line = line
+
+
+def read_text_instance(text: str, path: Path, reading: Reading) -> Document:
+    try:
+        name, lines = _pick(_split_instances(text), path, reading)
+        routes = _read_lines(lines, path, reading)
+    except Misfit as misfit:
+        raise InputError(f"{path}: {misfit}") from None
+    return _document(name, routes, int(lines[0].values[1]), reading)
+
+
+def read_json_instance(text: str, path: Path, reading: Reading) -> Document:
+    try:
+        content = json.loads(text)
+        single = "duration_matrix" in content
+        name, instance = _pick(
+            {content.get("name", ""): content} if single else content, path, reading
+        )
+        rows = zip(instance["machines_matrix"], instance["duration_matrix"], strict=True)
+        routes = [[_json_operation(*pair) for pair in zip(*row, strict=True)] for row in rows]
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: not valid JSON: {error.msg}.") from None
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
+        raise InputError(
+            f"{path}: this is not job_shop_lib's JSON. An instance needs a duration_matrix and a "
+            "machines_matrix of the same shape, with whole machine numbers."
+        ) from None
+    return _document(str(name), routes, 0, reading)
+
+
+def _json_operation(machines: Any, time: float) -> dict[int, float]:
+    machines = machines if isinstance(machines, list) else [machines]
+    if not all(type(machine) is int and machine >= 0 for machine in machines):
+        raise ValueError
+    return dict.fromkeys(machines, time)
+
+
+def _pick(instances: dict[str, Instance], path: Path, reading: Reading) -> tuple[str, Instance]:
+    if not instances:
+        raise InputError(f"{path}: the file holds no jobs. Give a scenario, table or instance.")
+    if len(instances) == 1 and (reading.instance is None or "" in instances):
+        return next(iter(instances.items()))
+    if reading.instance is None:
+        raise InputError(
+            f"{path}: the file holds {len(instances)} instances ({some(list(instances))}). "
+            "Name one with --instance."
+        )
+    if reading.instance not in instances:
+        remedy = suggest(reading.instance, instances)
+        raise InputError(f"{path}: there is no instance '{reading.instance}'. {remedy}")
+    return reading.instance, instances[reading.instance]
+
+
+def _split_instances(text: str) -> dict[str, list[Line]]:
+    """The lines of numbers under each title. Taillard's untitled instances count from 1."""
+    instances: dict[str, list[Line]] = {}
+    name = ""
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.partition("#")[0].split()
+        if len(words) == 2 and words[0].lower() == "instance":
+            name = words[1]
+        elif re.match(r"\s*(nb|number) of jobs", line, re.IGNORECASE):
+            name = str(len(instances) + 1) if instances else ""
+        elif words and re.fullmatch(r"[-+]?[\d.]+", words[0]):
+            try:
+                instances.setdefault(name, []).append(Line(number, list(map(float, words))))
+            except ValueError:
+                if len(instances[name]) > 0:  # above the header, it is only a title
+                    raise Misfit(number, "there is text among the numbers. Remove it.") from None
+    if len(instances) > 1 and "2" in instances and "" in instances:
+        instances = {name or "1": lines for name, lines in instances.items()}
+    return {name: lines for name, lines in instances.items() if lines}
+
+
+def _read_lines(lines: list[Line], path: Path, reading: Reading) -> list[Route]:
+    header, *body = lines
+    if len(header.values) < 2 or not all(n >= 1 and n.is_integer() for n in header.values[:2]):
+        raise Misfit(header.number, "expected the numbers of jobs and of machines. Add them.")
+    jobs, machines = map(int, header.values[:2])
+    if len(header.values) == 3 and len(body) == jobs + machines and len(body[0].values) <= 3:
+        raise Misfit(
+            header.number,
+            "this is a precedence graph (operations, arcs, machines), which shopsim does not "
+            "read. Use the instance's .fjs form.",
+        )
+    if jobs > MOST_JOBS or machines > MOST_MACHINES:
+        limits = f"{MOST_JOBS:,} jobs and {MOST_MACHINES:,} machines"
+        raise Misfit(header.number, f"the header is over the limit of {limits}. Check it.")
+    named = reading.format or ("fjs" if path.suffix.lower() == ".fjs" else None)
+    fits: dict[str, list[Route]] = {}
+    misfits: dict[str, Misfit] = {}
+    for name in [named] if named else LAYOUTS:
+        try:
+            fits[name] = _checked(LAYOUTS[name](header, body, jobs, machines), machines, header)
+        except Misfit as misfit:
+            misfits[name] = misfit
+    if len(fits) > 1:
+        raise InputError(
+            f"{path}: the numbers fit more than one layout. Settle it with "
+            f"{' or '.join(f'--format {name}' for name in fits)}."
+        )
+    if fits:
+        return next(iter(fits.values()))
+    likeliest = max(misfits, key=lambda name: _likelihood(name, misfits[name], body, machines))
+    hint = "" if named else f" (Read as {likeliest}; --format names another layout.)"
+    raise InputError(f"{path}: {misfits[likeliest]}{hint}")
+
+
+def _likelihood(name: str, misfit: Misfit, body: list[Line], machines: int) -> tuple[bool, int]:
+    widths = [len(line.values) for line in body]
+    usual = max(set(widths), key=widths.count, default=0)
+    return name == {machines: "taillard", 2 * machines: "orlib"}.get(usual, "fjs"), misfit.line
+
+
+def _fjs(header: Line, body: list[Line], jobs: int, machines: int) -> list[Route]:
+    """Each job: its number of operations, and for each a count of `machine time` pairs."""
+    numbers = ((line.number, value) for line in body for value in line.values)
+    last_line = body[-1].number if body else header.number
+    line_starts = {line.number: len(line.values) for line in body}
+
+    def take() -> tuple[int, float]:
+        if (found := next(numbers, None)) is None:
+            raise Misfit(last_line, f"the file ends before its {jobs} jobs do. Check the counts.")
+        line_starts[found[0]] -= 1
+        return found
+
+    def count(what: str) -> Iterator[int]:
+        line, value = take()
+        if not (value >= 1 and value.is_integer()):
+            raise Misfit(line, f"{value:g} is no number of {what}. It must be 1 or more.")
+        return iter(range(int(value)))
+
+    routes = []
+    for _ in range(jobs):
+        route: Route = []
+        for _ in count("operations"):
+            route.append({})
+            for _ in count("machines for an operation"):
+                (line, machine), (_, time) = take(), take()
+                _add(route[-1], machine, time, machines, line)
+        if line_starts[line]:
+            raise Misfit(
+                line, "numbers are left over after the job's operations. Check the counts."
+            )
+        routes.append(route)
+    if extra := next(numbers, None):
+        raise Misfit(extra[0], f"there are more than the header's {jobs} jobs. Mend the header.")
+    return routes
+
+
+def _orlib(header: Line, body: list[Line], jobs: int, machines: int) -> list[Route]:
+    """Each job: a line of `machine time` pairs."""
+    _expect_lines(header, body, jobs)
+    routes = []
+    for line in body:
+        values = line.values[:-2] if line.values[-2:] == [-1, -1] else line.values
+        if len(values) % 2 or not values:
+            raise Misfit(line.number, "expected pairs of machine and time. Complete the pair.")
+        pairs = zip(values[::2], values[1::2], strict=True)
+        routes.append([_add({}, machine, time, machines, line.number) for machine, time in pairs])
+    return routes
+
+
+def _taillard(header: Line, body: list[Line], jobs: int, machines: int) -> list[Route]:
+    """A line of times for each job, and then a line of machines for each."""
+    _expect_lines(header, body, 2 * jobs)
+    for line in body:
+        if len(line.values) != machines:
+            raise Misfit(line.number, f"expected {machines} numbers, one for each machine.")
+    return [
+        [
+            _add({}, machine, time, machines, order.number if time >= 0 else times.number)
+            for time, machine in zip(times.values, order.values, strict=True)
+        ]
+        for times, order in zip(body[:jobs], body[jobs:], strict=True)
+    ]
+
+
+LAYOUTS: dict[str, Callable[[Line, list[Line], int, int], list[Route]]] = {
+    "fjs": _fjs,
+    "orlib": _orlib,
+    "taillard": _taillard,
+}
+
+
+def _expect_lines(header: Line, body: list[Line], count: int) -> None:
+    if len(body) != count:
+        cause = f"the header calls for {count} lines of jobs, and {len(body)} follow. Mend it."
+        raise Misfit(header.number, cause)
+
+
+def _add(
+    times: dict[int, float], machine: float, time: float, machines: int, line: int
+) -> dict[int, float]:
+    if not (0 <= machine <= machines and machine.is_integer()):
+        raise Misfit(line, f"unknown machine {machine:g}: the header has {machines}. Mend one.")
+    if not 0 <= time < math.inf:
+        raise Misfit(line, f"the time {time:g} is negative or not a number. Give 0 or more.")
+    if times.setdefault(int(machine), time) != time:
+        raise Misfit(line, f"an operation has two times on machine {machine:g}. Keep one.")
+    times[int(machine)] = int(time) if time.is_integer() else time
+    return times
+
+
+def _used(routes: list[Route]) -> list[int]:
+    return sorted({machine for route in routes for times in route for machine in times})
+
+
+def _checked(routes: list[Route], machines: int, header: Line) -> list[Route]:
+    if {0, machines} <= set(_used(routes)):
+        cause = f"jobs use both machine 0 and machine {machines}, but the header has {machines}."
+        raise Misfit(header.number, f"{cause} Count from 0 or from 1, not both.")
+    return routes
+
+
+def _document(name: str, routes: list[Route], declared: int, reading: Reading) -> Document:
+    used = _used(routes)
+    if len(used) < declared:
+        reading.notes.append(f"Jobs use {len(used)} of {declared} machines; the rest are left out.")
+    return ({"name": name} if name else {}) | {
+        "machines": [{"name": f"M{machine}"} for machine in used],
+        "jobs": [
+            {
+                "name": f"J{number}",
+                "operations": [{"times": {f"M{m}": t for m, t in each.items()}} for each in route],
+            }
+            for number, route in enumerate(routes, 1)
+        ],
+    }

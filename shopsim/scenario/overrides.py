@@ -1,0 +1,69 @@
+"""Changing a document's keys by their dotted paths, as `--set` does."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any
+
+from shopsim.model.errors import InputError, suggest
+from shopsim.scenario.scenario import Document
+
+# Setting one key of a group takes the place of the others.
+_ALTERNATIVES = (
+    {"gap", "rate", "load"},
+    {"weights", "judgements"},
+    {"mtbf", "uptime"},
+    {"mttr", "downtime"},
+)
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text as it stands, so that plain words need no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def override(document: Document, changes: Mapping[str, Any]) -> Document:
+    if changes:
+        document = deepcopy(document)
+    for path, value in changes.items():
+        keys = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', path)]
+        try:
+            _set(document, keys or [path], value)
+        except LookupError as error:
+            raise InputError(f"cannot set {path}: {error.args[0]}") from None
+    return document
+
+
+def _set(table: Any, keys: list[str], value: Any) -> None:
+    key, *deeper = keys
+    if isinstance(table, list):
+        places: list[Any] = _entries(table, key)
+    elif isinstance(table, dict):
+        for rival in next((group - {key} for group in _ALTERNATIVES if key in group), ()):
+            table.pop(rival, None)
+        table.setdefault(key, {})
+        places = [key]
+    else:
+        raise LookupError(f"the value {table!r} has no key '{key}'. Set the whole value.")
+    for place in places:
+        if deeper:
+            _set(table[place], deeper, value)
+        else:
+            table[place] = deepcopy(value)
+
+
+def _entries(entries: list[Any], key: str) -> list[int]:
+    """A list's entries go by name or by number from 1, and * stands for all."""
+    names = [str(entry.get("name", "")) if isinstance(entry, dict) else "" for entry in entries]
+    if key == "*":
+        return list(range(len(entries)))
+    if key in names:
+        return [names.index(key)]
+    if key.isdecimal() and 1 <= int(key) <= len(entries):
+        return [int(key) - 1]
+    by_name = suggest(key, names) if any(names) else ""
+    raise LookupError(f"there is no entry '{key}'. Numbers run from 1 to {len(entries)}. {by_name}")

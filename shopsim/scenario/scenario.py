@@ -1,0 +1,180 @@
+"""A checked scenario, and how a document becomes one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+
+from shopsim.model.errors import InputError, some
+from shopsim.model.job import Job, Operation
+from shopsim.model.job_table import JobTable, JobTableBuilder
+from shopsim.model.preferences import Preferences
+from shopsim.model.shop import Shop
+from shopsim.model.time import Clock, Interval, to_ticks
+from shopsim.scenario.demand import build_demand, delay_after
+from shopsim.scenario.faults import Fault, dotted, first_fault
+from shopsim.scenario.machines import MachinePark
+from shopsim.scenario.schema import JobSection, Preamble, ScenarioFile
+from shopsim.scenario.workload import overload
+
+Document = dict[str, Any]
+"""A scenario as a TOML file gives it. Every other format is read into the same shape."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A shop and its jobs, checked and ready to run. `shopsim.load` makes one."""
+
+    name: str
+    description: str
+    warmup_jobs: int
+    shop: Shop = field(repr=False)
+
+    listed: JobTable = field(repr=False)
+    listed_names: Sequence[str] = field(repr=False)
+    listed_families: Sequence[str] = field(repr=False)
+    generated_jobs: int = field(repr=False)
+    outages: Sequence[list[Interval]] = field(repr=False)
+
+    document: Document = field(repr=False)
+    doubts: Sequence[str] = field(repr=False)
+
+    notes: Sequence[str] = field(repr=False)
+    """How the files were read, where that took any interpretation."""
+
+    @property
+    def job_count(self) -> int:
+        return len(self.listed_names) + self.generated_jobs
+
+    def shop_document(self) -> Document:
+        """The keys that describe the shop, without the jobs and outages that befall it."""
+        left_out = ("jobs", "name", "description", "warmup_jobs", "outages")
+
+        def trim(table: Document) -> Document:
+            return {key: value for key, value in table.items() if key not in left_out}
+
+        machines = [{"name": each["name"]} | trim(each) for each in self.document["machines"]]
+        return trim(self.document) | {"machines": machines}
+
+
+def build_scenario(document: Document, source: str, name: str, notes: Sequence[str]) -> Scenario:
+    """`source` names the document in messages, and `name` serves if it has none of its own."""
+    try:
+        file, park, shop = _build_shop(document)
+        listed = _listed_jobs(file, park)
+        generated = file.arrivals.jobs if file.arrivals else 0
+        _check_counts(len(listed.names) + generated, file.warmup_jobs)
+    except Fault as fault:
+        raise _explain(fault, document, source) from None
+    table = listed.table()
+    doubts = [
+        *overload(shop.demand if generated else None, table, shop.machines),
+        *_family_doubts(shop, set(listed.families)),
+        *(file.preferences.doubts() if file.preferences else []),
+    ]
+    return Scenario(
+        name=file.name or name,
+        description=file.description,
+        warmup_jobs=file.warmup_jobs,
+        shop=shop,
+        listed=table,
+        listed_names=listed.names,
+        listed_families=list(listed.families),
+        generated_jobs=generated,
+        outages=park.outages,
+        document=document,
+        doubts=[f"{source}: {doubt}" for doubt in doubts],
+        notes=notes,
+    )
+
+
+def build_shop(document: Document, source: str) -> Shop:
+    try:
+        return _build_shop(document)[2]
+    except Fault as fault:
+        raise _explain(fault, document, source) from None
+
+
+def read_clock(document: Document, source: str) -> Clock:
+    try:
+        preamble = Preamble.model_validate(document)
+    except ValidationError as error:
+        raise _explain(first_fault(error, Preamble), document, source) from None
+    return Clock(preamble.time_unit, preamble.start)
+
+
+def _explain(fault: Fault, document: Document, source: str) -> InputError:
+    return InputError(
+        ": ".join(filter(None, [source, dotted(fault.place, document), fault.message]))
+    )
+
+
+def _build_shop(document: Document) -> tuple[ScenarioFile, MachinePark, Shop]:
+    try:
+        preamble = Preamble.model_validate(document)
+        clock = Clock(preamble.time_unit, preamble.start)
+        file = ScenarioFile.model_validate(document, context=clock)
+    except ValidationError as error:
+        raise first_fault(error, ScenarioFile) from None
+    park = MachinePark(file, clock)
+    demand = build_demand(file.arrivals, park, file.move_time) if file.arrivals else None
+    preferences = file.preferences.build() if file.preferences else Preferences()
+    return file, park, Shop(tuple(park.machines), clock, demand, preferences)
+
+
+def _listed_jobs(file: ScenarioFile, park: MachinePark) -> JobTableBuilder:
+    jobs: dict[str, Job] = {}
+    for number, section in enumerate(file.jobs):
+        if section.name in jobs:
+            message = f"duplicate name: two jobs are called '{section.name}'. Rename one."
+            raise Fault(("jobs", number), message)
+        jobs[section.name] = Job(
+            name=section.name,
+            release=to_ticks(section.release),
+            due=None if section.due is None else to_ticks(section.due),
+            weight=section.weight,
+            family=section.family or "",
+            operations=_operations(section, number, park, file.move_time),
+        )
+    builder = JobTableBuilder()
+    for job in sorted(jobs.values(), key=lambda job: job.release):
+        builder.add(job)
+    return builder
+
+
+def _operations(
+    job: JobSection, number: int, park: MachinePark, move_time: float
+) -> tuple[Operation, ...]:
+    operations = []
+    for step, section in enumerate(job.operations):
+        place = ("jobs", number, "operations", step, "times")
+        options = sorted(
+            (machine, to_ticks(time))
+            for name, time in section.times.items()
+            for machine in park.find(name, place)
+        )
+        if len(times := dict(options)) < len(options):
+            raise Fault(place, "a machine is named beside its work centre. Keep one of them.")
+        is_last = step == len(job.operations) - 1
+        operations.append(Operation(times, delay_after(section.delay, is_last, move_time)))
+    return tuple(operations)
+
+
+def _check_counts(jobs: int, warmup_jobs: int) -> None:
+    if not jobs:
+        raise Fault(["jobs"], "there are none. List some under [[jobs]], or add [arrivals].")
+    if warmup_jobs >= jobs:
+        message = f"{warmup_jobs} leaves none of the {jobs} jobs to measure. Lower it."
+        raise Fault(["warmup_jobs"], message)
+
+
+def _family_doubts(shop: Shop, families: set[str]) -> list[str]:
+    setups = [machine.setups for machine in shop.machines if machine.setups]
+    families |= {product.family for product in shop.demand.products} if shop.demand else set()
+    if setups and families == {""}:
+        return ["machines have setups, but no job has a family, so none will ever be needed."]
+    families |= {machine.initial_family or "" for machine in shop.machines}
+    if unused := {name for each in setups for pair in each.matrix for name in pair} - families:
+        return [f"a setup matrix names families that no job has: {some(sorted(unused))}."]
+    return []

@@ -1,0 +1,223 @@
+"""The kinds of value in a scenario: names, numbers, durations, instants and distributions.
+
+Validation turns durations and dates into plain numbers of the scenario's unit. Its context is
+the scenario's `Clock`.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+
+from shopsim.model.distribution import PARAMETERS, Distribution
+from shopsim.model.errors import suggest
+from shopsim.model.time import LONGEST, SECONDS_IN, TICKS, Clock
+
+_UNIT_WORDS = {
+    "seconds": ("s", "sec", "secs", "second", "seconds"),
+    "minutes": ("m", "min", "mins", "minute", "minutes"),
+    "hours": ("h", "hr", "hrs", "hour", "hours"),
+    "days": ("d", "day", "days"),
+}
+UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words}
+
+_CLOCK_SPAN = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_WORDED_PART = r"(\d{1,9}(?:\.\d+)?)\s*([a-z]+)\s*"
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def parse_span(text: str) -> timedelta | None:
+    """A duration written as 1:30 (hours and minutes), 1:30:15, `90 min` or `1h 30m`."""
+    text = text.strip().lower()
+    with suppress(OverflowError):
+        if match := _CLOCK_SPAN.fullmatch(text):
+            hours, minutes, seconds = (float(part or 0) for part in match.groups())
+            return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        parts = re.findall(_WORDED_PART, text) if re.fullmatch(f"({_WORDED_PART})+", text) else []
+        if parts and all(word in UNITS for _, word in parts):
+            return timedelta(seconds=sum(float(n) * SECONDS_IN[UNITS[word]] for n, word in parts))
+    return None
+
+
+def parse_date(value: Any) -> date | None:
+    """A TOML date, or the same in quotes. A time zone is dropped: all times are the shop's."""
+    if isinstance(value, str) and re.match(r"\s*\d{4}-\d\d-\d\d", value):
+        with suppress(ValueError):
+            text = value.strip()
+            value = date.fromisoformat(text) if len(text) == 10 else datetime.fromisoformat(text)
+    if isinstance(value, datetime):
+        return value.replace(tzinfo=None)
+    return value if isinstance(value, date) else None
+
+
+def as_datetime(day: date, whole_day: bool = False) -> datetime:
+    """A date without a time means the start of the day or, with `whole_day`, its end."""
+    if isinstance(day, datetime):
+        return day
+    return datetime.combine(day, time()) + timedelta(days=whole_day and day < date.max)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise ValueError(f"{value!r} is no name. Give some text in quotes.")
+    return str(value).strip()
+
+
+def signed_number(value: Any) -> float:
+    try:
+        number = float(None if isinstance(value, bool) else value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{value!r:.60} is not a number. Write one like 12 or 0.5.") from None
+    if math.isnan(number):
+        raise ValueError("NaN is not a number that can be used. Give a finite one.")
+    if abs(number) > LONGEST:
+        raise ValueError(f"{number:g} is too large. Keep it finite and below {LONGEST:,.0f}.")
+    return number
+
+
+def _number(value: Any) -> float:
+    number = signed_number(value)
+    if number < 0:
+        raise ValueError(f"{number:g} is negative. Give 0 or more.")
+    return number
+
+
+def _positive(value: Any) -> float:
+    if (number := _number(value)) == 0:
+        raise ValueError("0 will not do. Give a number above 0.")
+    return number
+
+
+def _whole(value: Any) -> int:
+    if not (number := _number(value)).is_integer():
+        raise ValueError(f"{number:g} has a fraction. Give a whole number.")
+    return int(number)
+
+
+def _clock(info: ValidationInfo) -> Clock:
+    assert isinstance(info.context, Clock)
+    return info.context
+
+
+def _duration(value: Any, info: ValidationInfo) -> float:
+    if isinstance(value, str) and (span := parse_span(value)) is not None:
+        if _clock(info).unit is None:
+            raise ValueError(f"'{value}' needs a unit. Add a key like time_unit = \"minutes\".")
+        value = _clock(info).ticks_in(span) / TICKS
+    return _number(value)
+
+
+def _since_start(value: Any, info: ValidationInfo, whole_day: bool = False) -> float:
+    """An instant in units. One given as a date may lie before the start."""
+    if (day := parse_date(value)) is None:
+        return _duration(value, info)
+    clock = _clock(info)
+    if clock.start is None:
+        raise ValueError(f"the date {day} needs the keys start and time_unit. Add both.")
+    return signed_number(clock.ticks_in(as_datetime(day, whole_day) - clock.start) / TICKS)
+
+
+def _instant(value: Any, info: ValidationInfo) -> float:
+    if (instant := _since_start(value, info)) < 0:
+        raise ValueError(f"{value} is before the scenario's start. Move one of the two.")
+    return instant
+
+
+def _deadline(value: Any, info: ValidationInfo) -> float | None:
+    return None if value == math.inf else _since_start(value, info, whole_day=True)
+
+
+def _period(endless: bool) -> Callable[[Any, ValidationInfo], tuple[float, float]]:
+    def read(value: Any, info: ValidationInfo) -> tuple[float, float]:
+        if parse_date(value) and not isinstance(parse_date(value), datetime):
+            value = [value, value]
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise ValueError(f"{value!r:.60} is no period. Write [from, to], or one date.")
+        start = _since_start(value[0], info)
+        end = math.inf if endless and value[1] == math.inf else _since_start(value[1], info, True)
+        if end - start < 1 / TICKS / 2:
+            raise ValueError(f"the end, {value[1]}, is not after the start, {value[0]}. Mend one.")
+        return max(0, start), max(0, end)
+
+    return read
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[float, BeforeValidator(_positive)]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Duration = Annotated[float, BeforeValidator(_duration)]
+Instant = Annotated[float, BeforeValidator(_instant)]
+Deadline = Annotated[float | None, BeforeValidator(_deadline)]
+Period = Annotated[tuple[float, float], BeforeValidator(_period(endless=False))]
+OpenPeriod = Annotated[tuple[float, float], BeforeValidator(_period(endless=True))]
+
+
+class Random(Section):
+    """A distribution, or a plain value that stands for a constant one."""
+
+    distribution: str
+    value: Duration | None = None
+    mean: Duration | None = None
+    sd: Duration | None = None
+    low: Duration | None = None
+    mode: Duration | None = None
+    high: Duration | None = None
+    shape: Positive | None = None
+    scale: Duration | None = None
+    values: Annotated[list[Duration], Field(min_length=1)] | None = None
+    shares: list[Number] | None = None
+    min: Duration = 0.0
+    max: Duration = LONGEST
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_constant(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, dict):
+            return value
+        return {"distribution": "constant", "value": _duration(value, info)}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        kind = self.distribution
+        if kind not in PARAMETERS:
+            raise ValueError(f"unknown distribution '{kind}'. {suggest(kind, PARAMETERS)}")
+        optional = {"distribution", "min", "max"} | ({"shares"} if kind == "empirical" else set())
+        if self.model_fields_set - optional != set(PARAMETERS[kind]):
+            raise ValueError(f"'{kind}' takes {' and '.join(PARAMETERS[kind])}. Give just that.")
+        for name in ("mean", "sd", "scale"):
+            if getattr(self, name) is not None and getattr(self, name) < 1 / TICKS:
+                raise ValueError(f"{name} must be above 0. For a constant, give a plain number.")
+        bounds = [bound for bound in (self.low, self.mode, self.high) if bound is not None]
+        if bounds != sorted(bounds) or self.min > self.max:
+            raise ValueError("the limits are out of order. Give the lowest first.")
+        if kind == "triangular" and self.low == self.high:
+            raise ValueError("low equals high. For a constant, give a plain number.")
+        if kind == "integers" and not all(bound.is_integer() for bound in bounds):
+            raise ValueError("'integers' takes whole limits. For fractions, use 'uniform'.")
+        if self.shares is not None and (
+            len(self.shares) != len(self.values or []) or not any(self.shares)
+        ):
+            raise ValueError("shares do not fit the values. Give one for each, not all 0.")
+        return self
+
+    def build(self) -> Distribution:
+        names = PARAMETERS[self.distribution]
+        parameters = tuple(self.values or (getattr(self, name) for name in names))
+        total = sum(self.shares or [])
+        shares = tuple(share / total for share in self.shares) if self.shares else None
+        return Distribution(self.distribution, parameters, shares, self.min, self.max)

@@ -1,0 +1,120 @@
+"""How much work the jobs bring to each machine: for a target load, and to warn of overload."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from shopsim.model.demand import Demand, Product, RandomRoutes
+from shopsim.model.errors import some
+from shopsim.model.job_table import Floats, JobTable
+from shopsim.model.shop import Machine
+from shopsim.model.time import TICKS
+
+Mix = dict[tuple[tuple[int, float], ...], float]
+"""How often in a job each choice of (machine, time) comes up."""
+
+_SAMPLE = 20_000
+_FEWEST_RELEASES = 20  # fewer are a batch to work off, not a stream with a load
+
+
+def work_per_job(products: Sequence[Product], machines: Sequence[Machine]) -> float:
+    """The mean gap between arrivals that just fills the shifts of the busiest machine."""
+    capacity = np.array([_on_shift(machine) for machine in machines])
+    return float(_loads(_mix(products, len(machines), fastest=False), capacity).max())
+
+
+def overload(demand: Demand | None, listed: JobTable, machines: Sequence[Machine]) -> list[str]:
+    """A warning if no routing could keep up, even without setups."""
+    capacity = np.array([_on_shift(machine) * _useful(machine) for machine in machines])
+    if demand and (gap := demand.gap.mean()):
+        loads = _loads(_mix(demand.products, len(machines), fastest=True), capacity) / gap
+    elif len(np.unique(listed.release)) >= _FEWEST_RELEASES:
+        loads = _listed_loads(listed, capacity)
+    else:
+        return []
+    over = [f"{m.name} ({x:.0%})" for m, x in zip(machines, loads, strict=True) if x > 1.000001]
+    if not over:
+        return []
+    return [
+        f"the load is above 100% on {some(over)}. Queues will grow while jobs arrive, so "
+        "averages depend on the length of the run."
+    ]
+
+
+def _on_shift(machine: Machine) -> float:
+    return machine.calendar.period_work / machine.calendar.period if machine.calendar else 1.0
+
+
+def _useful(machine: Machine) -> float:
+    """The planned work that a machine gets through in a unit of time on shift."""
+    pace = 1 / max(machine.variability.mean(), 1e-9) if machine.variability else 1.0
+    if not machine.failures:
+        return pace
+    up, down = machine.failures.uptime.mean(), machine.failures.downtime.mean()
+    return pace * up / (up + down * (_on_shift(machine) if machine.wears else 1))
+
+
+def _mix(products: Sequence[Product], machines: int, fastest: bool) -> Mix:
+    mix: Mix = Counter()  # type: ignore[assignment]
+    for product in products:
+        if isinstance(routes := product.route, RandomRoutes):
+            time = _mean_time(routes) * (_fastest_share(routes) if fastest else 1)
+            count = product.share * routes.operations.mean()
+            if routes.eligible.mean() > 1:
+                mix[tuple((machine, time) for machine in range(machines))] += count
+            else:
+                for machine in range(machines):
+                    mix[((machine, time),)] += count / machines
+        else:
+            for step in product.route:
+                options = [(m, time.mean()) for centre, time in step.times for m in centre]
+                mix[tuple(options)] += product.share
+    return mix
+
+
+def _mean_time(routes: RandomRoutes) -> float:
+    return routes.time.mean() * (routes.machine_factor.mean() if routes.machine_factor else 1)
+
+
+def _fastest_share(routes: RandomRoutes) -> float:
+    """An operation's shortest time as a share of its mean, from a fixed sample."""
+    rng = np.random.default_rng(0)
+    eligible = routes.eligible.draw(rng, _SAMPLE).astype(int)
+    times = (routes.machine_factor or routes.time).draw(rng, eligible.sum())
+    shortest = np.minimum.reduceat(times, eligible.cumsum() - eligible)
+    return float(shortest.mean() / times.mean()) if times.any() else 1.0
+
+
+def _loads(mix: Mix, capacity: Floats) -> Floats:
+    """Work over capacity for each machine, with choices split to spare the busiest one."""
+    options = [(row, machine, time) for row, each in enumerate(mix) for machine, time in each]
+    rows, machines, times = (np.array(column) for column in zip(*options, strict=True))
+    loads = times * np.array(list(mix.values()))[rows] / capacity[machines]
+    if len(options) > len(mix):
+        from scipy import optimize, sparse
+
+        # One variable for each option's share of its operation, and a last for the peak load.
+        columns, size = np.arange(len(options)), len(capacity)
+        on_machine = sparse.coo_array((loads, (machines, columns)), (size, len(options)))
+        best = optimize.linprog(
+            c=np.append(loads * 1e-6, 1),  # the small cost keeps the other loads from drifting up
+            A_ub=sparse.hstack([on_machine, -np.ones((size, 1))]),
+            b_ub=np.zeros(size),
+            A_eq=sparse.coo_array((np.ones(len(rows)), (rows, columns)), (len(mix), len(rows) + 1)),
+            b_eq=np.ones(len(mix)),
+        )
+        loads = loads * (best.x[:-1] if best.success else 1 / np.bincount(rows)[rows])
+    # Rounding keeps the solver's last bits out of the arrival times.
+    return np.round(np.bincount(machines, loads, len(capacity)).astype(float), 9)
+
+
+def _listed_loads(jobs: JobTable, capacity: Floats) -> Floats:
+    """The load over the span of the releases: a machine's own work, or its share of all."""
+    firsts = jobs.first_option[:-1]
+    bound = firsts[np.diff(jobs.first_option) == 1]
+    own = np.bincount(jobs.machine[bound], jobs.time[bound], len(capacity)) / capacity
+    shared = np.minimum.reduceat(jobs.time, firsts).sum() / capacity.sum()
+    span = np.ptp(jobs.release) * len(jobs.release) / (len(jobs.release) - 1)
+    loads: Floats = (own if own.max() >= shared else np.full(len(own), shared)) / TICKS
+    return loads / float(span / TICKS)
