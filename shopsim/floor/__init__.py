@@ -1,0 +1,1 @@
+"""The SimPy floor. It knows no particular agent."""

@@ -1,0 +1,159 @@
+"""One machine on the floor: its work, its shifts, its failures and repairs."""
+
+from collections.abc import Callable, Generator
+from contextlib import suppress
+
+import simpy
+
+from shopsim.floor.timeline import Alarm, Phase, Timeline
+from shopsim.model.events import Breakdown, Work
+from shopsim.model.time import NEVER
+from shopsim.model.view import JobState, MachineState
+from shopsim.model.world import World
+
+_NO_MORE = (NEVER, NEVER)
+
+
+class Station:
+    """Keeps `state`, which agents see, and beside it what they must not see.
+
+    A job's stay has up to two stages, its setup and its processing. A failure pauses the stage.
+    """
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        world: World,
+        state: MachineState,
+        on_stage_end: Callable[["Station", JobState], None],
+        on_switch: Callable[[MachineState], None],
+    ) -> None:
+        self.state, self.index, self.machine = state, state.index, state.machine
+        self._timeline, self._on_stage_end, self._on_switch = timeline, on_stage_end, on_switch
+
+        self.back_at = 0
+        """When the present outage ends."""
+
+        self.set_up = False
+        """The job's setup is done, and its processing has not started."""
+
+        self.setbacks = 0
+        """The failures in a row that have left the stage no nearer its end."""
+
+        self._setting_up = False
+        self._left = self._processing = self._opens_at = 0
+        self._alarms: list[Alarm] = []
+
+        self._outages, self._wear = iter(world.outages[self.index]), iter(world.wear[self.index])
+        self._outage = next(self._outages, _NO_MORE)
+        self._wear_left, self._wear_repair = next(self._wear, _NO_MORE)
+        self._failures = timeline.process(self._fail_and_recover())
+
+    def is_open(self) -> bool:
+        """Whether it is on shift. If not, it calls for decisions when the next shift opens."""
+        now = self._timeline.instant
+        opens = self.machine.next_open(now)
+        if opens > max(now, self._opens_at):
+            self._opens_at = opens
+            Alarm(self._timeline, opens, Phase.CALL, self.index, self._timeline.call)
+        return opens == now
+
+    def take(self, job: JobState, actual: int) -> None:
+        """Begin a job's current operation, whose processing will really take `actual`."""
+        state, setups, family = self.state, self.machine.setups, job.job.family
+        setup = setups.time(state.family, family) if setups else 0
+        state.job, state.family = job, family
+        job.status, job.machine = "working", self.index
+        self._processing = actual
+        self._begin_stage(setup)
+
+    def process(self) -> None:
+        """Go on from a finished setup."""
+        self.set_up = False
+        self._begin_stage(0)
+
+    def _begin_stage(self, setup: int) -> None:
+        job = self.state.job
+        assert job
+        timeline = self._timeline
+        timeline.events.append(
+            Work(timeline.instant, "setup" if setup else "start", job.index, job.step, self.index)
+        )
+        self._setting_up, self.setbacks = setup > 0, 0
+        self._left = setup or self._processing
+        self.state.expected_work = setup + job.operation.times[self.index]
+        self._work()
+
+    def _work(self) -> None:
+        timeline, machine = self._timeline, self.machine
+        now = timeline.instant
+        self.state.busy_since = machine.worked(now)
+        # Speed trick: a callback ends each stage, as a process for each would cost double.
+        end = machine.finish(now, self._left)
+        self._alarms = [Alarm(timeline, end, Phase.COMPLETION, self.index, self._end_stage)]
+        if self._wear_left <= self._left:
+            worn = machine.finish(now, self._wear_left)
+            self._alarms.append(Alarm(timeline, worn, Phase.FAILURE, self.index, self._wear_out))
+
+    def _end_stage(self, _: object) -> None:
+        state, job = self.state, self.state.job
+        assert job
+        self._wear_left -= self._left
+        state.busy_since = None
+        if self._setting_up:
+            self.set_up, state.expected_work = True, job.operation.times[self.index]
+        else:
+            state.job, state.expected_work = None, 0
+        self._on_stage_end(self, job)
+
+    def _wear_out(self, _: object) -> None:
+        self._failures.interrupt()
+
+    def _fail_and_recover(self) -> Generator[simpy.Event, None, None]:
+        timeline = self._timeline
+        while True:
+            with suppress(simpy.Interrupt):
+                if self._outage[0] < NEVER:
+                    yield Alarm(timeline, self._outage[0], Phase.FAILURE, self.index)
+                else:
+                    yield timeline.event()
+            self._pause()
+            self.back_at = self._outage_end()
+            self._switch(up=False)
+            if self.back_at >= NEVER:
+                return
+            yield Alarm(timeline, self.back_at, Phase.REPAIR, self.index)
+            self._switch(up=True)
+            if self.state.job and not self.set_up:
+                self._work()
+
+    def _pause(self) -> None:
+        for alarm in self._alarms:
+            alarm.cancel()
+        state, now = self.state, self._timeline.instant
+        if state.busy_since is None:
+            return
+        done = self.machine.worked(now) - state.busy_since
+        self._wear_left -= done
+        if not self.machine.restarts:
+            self._left -= done
+            state.expected_work = state.work_left(now)
+        self.setbacks = 0 if done and not self.machine.restarts else self.setbacks + 1
+        state.busy_since = None
+
+    def _outage_end(self) -> int:
+        """Outages that overlap are one, whichever clock they follow."""
+        end = self._timeline.instant
+        if self._wear_left == 0:
+            end += self._wear_repair
+            self._wear_left, self._wear_repair = next(self._wear, _NO_MORE)
+        while self._outage[0] <= end < NEVER:
+            end = max(end, self._outage[1])
+            self._outage = next(self._outages, _NO_MORE)
+        return end
+
+    def _switch(self, up: bool) -> None:
+        self.state.up = up
+        timeline = self._timeline
+        timeline.events.append(Breakdown(timeline.instant, "repair" if up else "fail", self.index))
+        self._on_switch(self.state)

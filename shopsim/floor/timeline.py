@@ -1,0 +1,66 @@
+"""SimPy's clock, with the floor's own order for what happens at one instant."""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+import simpy
+from simpy.events import EventPriority
+
+from shopsim.model.events import Event
+
+
+class Phase(IntEnum):
+    """The order within an instant. Decisions come after all of these."""
+
+    COMPLETION = 1
+    MOVE = 2
+    REPAIR = 3
+    FAILURE = 4
+    ARRIVAL = 5
+    CALL = 6
+
+
+class Alarm(simpy.Event):
+    """A timeout with a priority. SimPy's own would run in the order of their creation."""
+
+    def __init__(
+        self,
+        timeline: "Timeline",
+        time: int,
+        phase: Phase,
+        rank: int,
+        action: "Action | None" = None,
+    ) -> None:
+        # Speed trick, as in SimPy's Timeout: set the fields here, and skip Event.__init__.
+        self.env = timeline
+        self.callbacks = [action] if action else []
+        self._ok, self._value = True, None
+        timeline.schedule(self, EventPriority((phase << 40) + rank), time - timeline.instant)
+
+    def cancel(self) -> None:
+        if self.callbacks:
+            self.callbacks.clear()
+
+
+Action = Callable[[simpy.Event], None]
+
+
+class Timeline(simpy.Environment):
+    def __init__(self) -> None:
+        super().__init__()
+        self.instant = 0
+
+        self.events: list[Event] = []
+        """What has happened at this instant."""
+
+        self.called = False
+        """Whether decisions are due at this instant even without an event."""
+
+    def call(self, _: object = None) -> None:
+        self.called = True
+
+    def advance(self, time: int) -> None:
+        """Apply everything that happens at `time`, which is the next time that anything does."""
+        self.instant = time
+        while self.peek() == time:
+            self.step()

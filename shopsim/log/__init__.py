@@ -1,0 +1,1 @@
+"""The log, and everything that is derived from it: tables and measures."""

@@ -1,0 +1,107 @@
+"""What a log's events add up to. A live run and a replay build it from the same events."""
+
+from array import array
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsim.log.writer import Header
+from shopsim.model.events import Arrival, Breakdown, End, Event, NewPlan, Work
+from shopsim.model.job_table import Ints, JobTable, JobTableBuilder
+from shopsim.model.plan import instability
+from shopsim.model.time import NEVER, Interval
+
+NOT_YET = -1
+
+
+class Operations(NamedTuple):
+    """What became of each operation of the job table, or `NOT_YET`."""
+
+    job: Ints
+    step: Ints
+    machine: Ints
+    setup_start: Ints
+    start: Ints
+    end: Ints
+
+
+class History:
+    def __init__(self, header: Header) -> None:
+        self.header, self.shop = header, header.shop
+        self.now = 0
+        self.end: End | None = None
+        self.plans: list[NewPlan] = []
+
+        self.outages: list[list[Interval]] = [[] for _ in self.shop.machines]
+        """An outage whose end is not known lasts until `NEVER`."""
+
+        self.routes = array("q")
+        """Time, job, step and machine of each routing, one after the other."""
+
+        self._builder = JobTableBuilder()
+        self.job_names = self._builder.names
+        self._first_operation = [0]
+        self._columns = {kind: array("q") for kind in ("machine", "setup", "start", "finish")}
+
+    def add(self, events: Iterable[Event]) -> None:
+        columns = self._columns
+        for event in events:
+            self.now = event.time
+            if type(event) is Work:
+                time, kind, job, step, machine = event
+                if kind == "route":
+                    self.routes.extend((time, job, step, machine))
+                else:
+                    operation = self._first_operation[job] + step
+                    columns[kind][operation], columns["machine"][operation] = time, machine
+            elif type(event) is Arrival:
+                self._builder.add(event.job, event.actual)
+                unknown = [NOT_YET] * len(event.job.operations)
+                self._first_operation.append(self._first_operation[-1] + len(unknown))
+                for column in columns.values():
+                    column.extend(unknown)
+            elif type(event) is Breakdown:
+                if event.kind == "fail":
+                    self.outages[event.machine].append((event.time, NEVER))
+                else:
+                    self._repair(event.machine, event.time)
+            elif type(event) is NewPlan:
+                self.plans.append(event)
+            elif type(event) is End:
+                self.end = event
+                for machine, time in event.repairs.items():
+                    self._repair(machine, time)
+
+    def _repair(self, machine: int, time: int) -> None:
+        self.outages[machine][-1] = (self.outages[machine][-1][0], time)
+
+    # The rest is to be read only once every event is in.
+
+    @property
+    def families(self) -> list[str]:
+        return list(self._builder.families)
+
+    @cached_property
+    def jobs(self) -> JobTable:
+        return self._builder.table()
+
+    @cached_property
+    def operations(self) -> Operations:
+        firsts = self.jobs.first_operation
+        job = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
+        columns = (np.array(column) for column in self._columns.values())
+        return Operations(job, np.arange(len(job)) - firsts[job], *columns)
+
+    @cached_property
+    def completions(self) -> Ints:
+        """A job is complete when the delay after its last operation, if any, has passed."""
+        last = self.jobs.first_operation[1:] - 1
+        end = self.operations.end[last]
+        completion = end + self.jobs.delay[last]
+        return np.where((end == NOT_YET) | (completion > self.now), NOT_YET, completion)
+
+    def instability(self) -> float:
+        plans = [event.plan.slots for event in self.plans]
+        return sum(map(instability, plans, plans[1:]))

@@ -1,0 +1,132 @@
+"""The measures of a run. Both engines arrive at an `Outcome`, and share the code from there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsim.kernels.bound import Outages, complete_alone
+from shopsim.kernels.calendars import pack_calendars
+from shopsim.log.history import NOT_YET, History
+from shopsim.model.job_table import Ints, JobTable, offsets
+from shopsim.model.shop import Machine, Shop
+from shopsim.model.time import TICKS, Interval
+
+Measures = dict[str, float]
+
+MEASURES = {
+    "jobs_finished": "Jobs finished",
+    "makespan": "Makespan",
+    "mean_flow_time": "Mean flow time",
+    "mean_tardiness": "Mean tardiness",
+    "max_tardiness": "Largest tardiness",
+    "late_share": "Share of jobs late",
+    "weighted_tardiness": "Weighted tardiness",
+    "tardiness_bound": "Tardiness bound",
+    "mean_workload": "Mean workload",
+    "utilisation": "Utilisation",
+    "mean_wip": "Mean work in progress",
+    "reschedules": "Plans made",
+    "instability": "Instability",
+    "decision_seconds": "Seconds deciding",
+}
+
+
+class Outcome(NamedTuple):
+    completions: Ints
+
+    earliest: Ints
+    """Each job's completion if it had the shop to itself."""
+
+    processing: int
+    """The time that all machines spent processing, work lost to a restart included."""
+
+    available: int
+    """The time that all machines were up and on shift, until the makespan."""
+
+    plans: int = 0
+    instability: float = 0.0
+
+
+def measure(jobs: JobTable, outcome: Outcome, machines: int, warmup_jobs: int) -> Measures:
+    """Jobs that a run cut short has not finished count only as work in progress."""
+    finished = outcome.completions != NOT_YET
+    makespan = int(outcome.completions.max(initial=0))
+    time_in_shop = np.where(finished, outcome.completions, makespan) - jobs.release
+    counted = warmup_jobs + np.flatnonzero(finished[warmup_jobs:])
+    due, weight = jobs.due[counted], jobs.weight[counted]
+    tardiness = np.maximum(0, outcome.completions[counted] - due) / TICKS
+    bound = np.maximum(0, outcome.earliest[counted] - due) / TICKS
+    return {
+        "jobs_finished": int(finished.sum()),
+        "makespan": makespan / TICKS,
+        "mean_flow_time": _ratio(time_in_shop[counted].sum(dtype=float) / TICKS, len(counted)),
+        "mean_tardiness": _ratio(tardiness.sum(), len(counted)),
+        "max_tardiness": float(tardiness.max(initial=0)),
+        "late_share": _ratio(np.count_nonzero(tardiness), len(counted)),
+        "weighted_tardiness": _ratio((weight * tardiness).sum(), weight.sum()),
+        "tardiness_bound": _ratio((weight * bound).sum(), weight.sum()),
+        "mean_workload": outcome.processing / TICKS / machines,
+        "utilisation": _ratio(outcome.processing, outcome.available),
+        "mean_wip": _ratio(np.maximum(0, time_in_shop).sum(dtype=float), makespan),
+        "reschedules": outcome.plans,
+        "instability": outcome.instability / TICKS,
+        "decision_seconds": 0.0,
+    }
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return float(top / bottom) if bottom else 0.0
+
+
+def measure_history(history: History) -> Measures:
+    shop, makespan = history.shop, int(history.completions.max(initial=0))
+    operations = history.operations
+    processing = available = 0
+    for index, machine in enumerate(shop.machines):
+        outages = history.outages[index]
+        ours = (operations.machine == index) & (operations.end != NOT_YET)
+        ends = time_available(machine, outages, operations.end[ours].clip(max=makespan))
+        starts = time_available(machine, outages, operations.start[ours].clip(max=makespan))
+        processing += int((ends - starts).sum())
+        available += int(time_available(machine, outages, np.array([makespan]))[0])
+    earliest = earliest_completions(shop, history.jobs, history.outages)
+    outcome = Outcome(
+        history.completions,
+        earliest,
+        processing,
+        available,
+        len(history.plans),
+        history.instability(),
+    )
+    return measure(history.jobs, outcome, len(shop.machines), history.header.warmup_jobs)
+
+
+def time_on_shift(machine: Machine, instants: Ints) -> Ints:
+    if machine.calendar is None:
+        return instants
+    return np.array([machine.worked(instant) for instant in instants.tolist()], np.int64)
+
+
+def time_available(machine: Machine, outages: Sequence[Interval], instants: Ints) -> Ints:
+    """For each instant, how long the machine has been both up and on shift before it."""
+    worked = time_on_shift(machine, instants)
+    starts, ends = time_on_shift(machine, np.array([(0, 0), *outages]).ravel()).reshape(-1, 2).T
+    last = np.searchsorted(starts, worked, side="right") - 1
+    lost: Ints = offsets(ends - starts)[last] + np.minimum(worked, ends[last]) - starts[last]
+    return worked - lost
+
+
+def earliest_completions(shop: Shop, jobs: JobTable, outages: Sequence[Sequence[Interval]]) -> Ints:
+    """A machine that fails by busy time counts as never down: the agent decides its outages."""
+    known = [() if m.wears else each for m, each in zip(shop.machines, outages, strict=True)]
+    restarts = np.array([machine.restarts for machine in shop.machines], np.int64)
+    earliest = np.empty(len(jobs.release), np.int64)
+    complete_alone(jobs, pack_calendars(shop.machines), pack_outages(known), restarts, earliest)
+    return earliest
+
+
+def pack_outages(outages: Sequence[Sequence[Interval]]) -> Outages:
+    flat = np.array([outage for each in outages for outage in each], np.int64).reshape(-1, 2)
+    first = offsets(np.array([len(each) for each in outages]))
+    return Outages(first, flat[:, 0].copy(), flat[:, 1].copy())

@@ -1,0 +1,87 @@
+"""A run's tables, and how any table is written as CSV."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, TextIO
+
+import numpy as np
+
+from shopsim.log.history import NOT_YET, History
+from shopsim.model.time import NEVER, Clock, to_units
+
+Row = Sequence[Any]
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+@dataclass(frozen=True)
+class Table:
+    """None is an empty cell. The rows can be read once."""
+
+    columns: Sequence[str]
+    rows: Iterable[Row]
+
+    def write(self, file: TextIO) -> None:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(csv_cell, self.columns))
+        writer.writerows(map(csv_cell, row) for row in self.rows)
+
+    def frame(self) -> Any:
+        import pandas as pd
+
+        return pd.DataFrame(list(self.rows), columns=list(self.columns))
+
+
+def csv_cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from taking a name for a formula."""
+    if type(value) is str:
+        # The csv module would leave a lone carriage return unquoted, where it starts a new row.
+        return ("'" + value if _FORMULA.match(value) else value).replace("\r", "\n")
+    return value.isoformat(" ") if type(value) is datetime else value
+
+
+def schedule_table(history: History) -> Table:
+    """The finished operations, by job."""
+    shop, operations = history.shop, history.operations
+    has_setups, clock = any(machine.setups for machine in shop.machines), shop.clock
+
+    def rows() -> Iterator[Row]:
+        for job, step, machine, setup, start, end in zip(
+            *(c.data for c in operations), strict=True
+        ):
+            if end != NOT_YET:
+                row = [history.job_names[job], step + 1, shop.machines[machine].name]
+                row += [to_units(start), to_units(end), *[_units(setup)] * has_setups]
+                yield row + _dates(clock, start, end)
+
+    columns = ["job", "operation", "machine", "start", "end", *["setup_start"] * has_setups]
+    return Table(columns + (["start_date", "end_date"] if clock.start else []), rows())
+
+
+def jobs_table(history: History) -> Table:
+    """Every job that has arrived, in the order of arrival."""
+    jobs, clock = history.jobs, history.shop.clock
+    weights = jobs.weight.astype(np.int64) if (jobs.weight % 1 == 0).all() else jobs.weight
+
+    def rows() -> Iterator[Row]:
+        columns = jobs.release.data, jobs.due.data, weights.data, history.completions.data
+        for name, release, due, weight, end in zip(history.job_names, *columns, strict=True):
+            row = [name, to_units(release), to_units(due) if due < NEVER else None, weight]
+            spans = (end, end - release, max(0, end - due))
+            row += [None if end == NOT_YET else to_units(span) for span in spans]
+            yield row + _dates(clock, release, due, NEVER if end == NOT_YET else end)
+
+    columns = ["job", "release", "due", "weight", "completion", "flow_time", "tardiness"]
+    dates = ["release_date", "due_date", "completion_date"] if clock.start else []
+    return Table(columns + dates, rows())
+
+
+def _units(ticks: int) -> float | None:
+    return None if ticks == NOT_YET else to_units(ticks)
+
+
+def _dates(clock: Clock, *instants: int) -> list[Any]:
+    return [clock.date_at(each) for each in instants] if clock.start else []

@@ -1,0 +1,116 @@
+"""Writing a run's events as JSON lines. `docs/outputs.md` describes the format."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TextIO
+
+from shopsim.model.events import Arrival, Breakdown, End, Event, NewPlan, Work
+from shopsim.model.plan import Plan
+from shopsim.model.shop import Shop
+from shopsim.model.time import NEVER, TICKS, to_units
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Header:
+    scenario: str
+    agent: str
+    seed: int
+    warmup_jobs: int
+    shop: Shop
+
+    shop_document: dict[str, Any]
+    """The shop in the keys of a scenario file, from which a reader builds it again."""
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), default=lambda date: date.isoformat())
+
+
+class LogWriter:
+    """Speed trick: the frequent events are formatted by hand, from names that are quoted once."""
+
+    def __init__(self, file: TextIO, header: Header) -> None:
+        self._file = file
+        self._machines = [_json(machine.name) for machine in header.shop.machines]
+        self._jobs: list[str] = []
+        fields = {
+            "format": FORMAT,
+            "scenario": header.scenario,
+            "agent": header.agent,
+            "seed": header.seed,
+            "warmup_jobs": header.warmup_jobs,
+            "shop": header.shop_document,
+        }
+        file.write(_json(fields) + "\n")
+        file.flush()
+
+    def write(self, events: Iterable[Event]) -> None:
+        """Write the events of one instant at one go, so that Ctrl-C cannot split a line."""
+        lines, planned = [], False
+        for event in events:
+            if type(event) is Work:
+                time, kind, job, step, machine = event
+                lines.append(
+                    f'{{"time":{time / TICKS if time % TICKS else time // TICKS},"event":"{kind}",'
+                    f'"job":{self._jobs[job]},"operation":{step + 1},'
+                    f'"machine":{self._machines[machine]}}}\n'
+                )
+            else:
+                lines.append(f'{{"time":{to_units(event.time)},"event":{self._rest(event)}}}\n')
+                planned |= type(event) is NewPlan
+        self._file.write("".join(lines))
+        if planned:  # plans are slow to make, so a crash should not cost many
+            self._file.flush()
+
+    def _rest(self, event: Event) -> str:
+        match event:
+            case Arrival():
+                return self._arrival(event)
+            case Breakdown(_, kind, machine):
+                return f'"{kind}","machine":{self._machines[machine]}'
+            case NewPlan(_, plan):
+                return self._plan(plan)
+        assert isinstance(event, End)
+        repairs = ",".join(
+            f"{self._machines[machine]}:{to_units(time) if time < NEVER else 'null'}"
+            for machine, time in event.repairs.items()
+        )
+        return f'"end","status":"{event.status}","repairs":{{{repairs}}}'
+
+    def _arrival(self, event: Arrival) -> str:
+        job, actual = event.job, event.actual
+        self._jobs.append(json.dumps(job.name))
+        operations = []
+        for step, (times, delay) in enumerate(job.operations):
+            text = f'{{"times":{self._times(times)}'
+            if actual and actual[step] != times:
+                text += f',"actual":{self._times(actual[step])}'
+            operations.append(f'{text},"delay":{to_units(delay)}}}' if delay else f"{text}}}")
+        due = "null" if job.due is None else to_units(job.due)
+        family = f'"family":{json.dumps(job.family)},' if job.family else ""
+        return (
+            f'"arrive","job":{self._jobs[-1]},"due":{due},"weight":{job.weight},{family}'
+            f'"operations":[{",".join(operations)}]'
+        )
+
+    def _times(self, times: dict[int, int]) -> str:
+        names = self._machines
+        return "{" + ",".join([f"{names[m]}:{to_units(time)}" for m, time in times.items()]) + "}"
+
+    def _plan(self, plan: Plan) -> str:
+        text = f'"plan","trigger":{_json(plan.trigger)},"binding":{_json(plan.binding)}'
+        front = plan.front
+        text += (
+            f',"objectives":{_json(front.objectives if front else [])}'
+            f',"weights":{_json(front.weights if front else [])}'
+            f',"front":{_json(front.values.tolist() if front else [])}'
+            f',"choice":{_json(plan.choice)}'
+        )
+        slots = ",".join(
+            f"[{self._jobs[job]},{step + 1},{self._machines[m]},{to_units(start)},{to_units(end)}]"
+            for job, step, m, start, end in plan.slots
+        )
+        return f'{text},"plan":[{slots}]'
