@@ -1,0 +1,1 @@
+"""The built-in agents, and how a name with options becomes one."""

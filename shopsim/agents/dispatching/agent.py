@@ -1,0 +1,59 @@
+"""The agent that runs a priority rule and a routing on the SimPy floor."""
+
+import math
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+
+from shopsim.agents.dispatching.formula import TERMS, Formula
+from shopsim.agents.dispatching.rules import Routing
+from shopsim.agents.dispatching.terms import Terms, lottery
+from shopsim.model.agent import Agent
+from shopsim.model.time import TIE
+from shopsim.model.view import JobState, MachineState, View
+
+Priority = Formula | Callable[[Terms], float]
+
+_READERS = {term: attrgetter(term) for term in TERMS}
+
+
+class Dispatcher(Agent):
+    """Each of `priorities` breaks the ties of the one before; job order breaks the rest."""
+
+    def __init__(self, name: str, priorities: Sequence[Priority], routing: Routing) -> None:
+        self._name, self.priorities, self.routing = name, tuple(priorities), routing
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def begin(self, view: View) -> None:
+        self._functions = [
+            each.bind(_READERS) if isinstance(each, Formula) else each for each in self.priorities
+        ]
+
+    def route(self, view: View, job: JobState, machines: Sequence[MachineState]) -> MachineState:
+        routing, now, times = self.routing, view.now, job.operation.times
+
+        def cost(machine: MachineState) -> float:
+            if routing.random:
+                return lottery(view.seed + 1, now, job.index, machine.index)
+            load = machine.load(now) + machine.machine.next_open(now) - now
+            return routing.load * load + routing.time * times[machine.index]
+
+        return min(machines, key=cost)
+
+    def choose(self, view: View, machine: MachineState) -> JobState:
+        jobs = machine.queue
+        if len(jobs) == 1:
+            return jobs[0]
+        terms = Terms(view, machine)
+        for priority in self._functions:
+            values = [priority(terms.of(job)) for job in jobs]
+            values = [value if value == value else math.inf for value in values]  # NaN goes last
+            limit = least = min(values)
+            if math.isfinite(least):
+                limit += TIE * abs(least)
+            jobs = [job for job, value in zip(jobs, values, strict=True) if value <= limit]
+            if len(jobs) == 1:
+                return jobs[0]
+        return min(jobs, key=attrgetter("index"))

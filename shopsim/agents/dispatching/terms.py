@@ -1,0 +1,126 @@
+"""The terms of priority formulas, read off the floor. `kernels.dispatching` has their twins."""
+
+import math
+from functools import cached_property
+
+from shopsim.model.time import TICKS
+from shopsim.model.view import JobState, MachineState, View
+
+_WORD = 2**64 - 1
+
+
+def lottery(seed: int, now: int, job: int, machine: int) -> float:
+    """A random number that depends on no earlier draw, so any engine can join a run midway."""
+    word = seed
+    for part in (now, job, machine):
+        word = (word + (part + 1) * 0x9E3779B97F4A7C15) & _WORD
+        word = ((word ^ (word >> 30)) * 0xBF58476D1CE4E5B9) & _WORD
+        word = ((word ^ (word >> 27)) * 0x94D049BB133111EB) & _WORD
+        word ^= word >> 31
+    return (word >> 11) / 2**53
+
+
+class Terms:
+    """One job in one machine's queue. Times are in the scenario's unit."""
+
+    def __init__(self, view: View, machine: MachineState) -> None:
+        self._view, self._machine = view, machine
+        self._job = machine.queue[0]
+
+    def of(self, job: JobState) -> "Terms":
+        # Speed trick: one object serves the whole queue, and keeps the queue's means.
+        self._job = job
+        return self
+
+    @property
+    def p(self) -> float:
+        return self._job.operation.times[self._machine.index] / TICKS
+
+    @property
+    def R(self) -> float:
+        return self._work_left() / TICKS
+
+    @property
+    def n(self) -> float:
+        return float(len(self._job.job.operations) - self._job.step)
+
+    @property
+    def w(self) -> float:
+        return self._job.job.weight
+
+    @property
+    def d(self) -> float:
+        return self._until_due(0)
+
+    @property
+    def t(self) -> float:
+        return self._view.now / TICKS
+
+    @property
+    def allowance(self) -> float:
+        return self._until_due(self._view.now)
+
+    @property
+    def slack(self) -> float:
+        return self._until_due(self._view.now + self._work_left())
+
+    @property
+    def release(self) -> float:
+        return self._job.job.release / TICKS
+
+    @property
+    def joined(self) -> float:
+        return self._job.joined / TICKS
+
+    @property
+    def done(self) -> float:
+        return sum(each.shortest for each in self._job.job.operations[: self._job.step]) / TICKS
+
+    @property
+    def winq(self) -> float:
+        return self._next_machine()[0] / TICKS
+
+    @property
+    def npt(self) -> float:
+        return self._next_machine()[2] / TICKS
+
+    @property
+    def setup(self) -> float:
+        return self._setup(self._job) / TICKS
+
+    @property
+    def mean_p(self) -> float:
+        return self._machine.queued_work / TICKS / self.queued
+
+    @cached_property
+    def mean_setup(self) -> float:
+        return sum(map(self._setup, self._machine.queue)) / TICKS / self.queued
+
+    @property
+    def queued(self) -> float:
+        return float(len(self._machine.queue))
+
+    @property
+    def random(self) -> float:
+        return lottery(self._view.seed, self._view.now, self._job.index, self._machine.index)
+
+    def _until_due(self, instant: int) -> float:
+        due = self._job.job.due
+        return math.inf if due is None else (due - instant) / TICKS
+
+    def _work_left(self) -> int:
+        job = self._job
+        later = sum(each.shortest for each in job.job.operations[job.step + 1 :])
+        return job.operation.times[self._machine.index] + later
+
+    def _next_machine(self) -> tuple[int, int, int]:
+        """The load, index and time of the least loaded machine for the next operation."""
+        job, view = self._job, self._view
+        if job.step + 1 == len(job.job.operations):
+            return 0, 0, 0
+        times = job.job.operations[job.step + 1].times
+        return min((view.machines[m].load(view.now), m, time) for m, time in times.items())
+
+    def _setup(self, job: JobState) -> int:
+        setups = self._machine.machine.setups
+        return setups.time(self._machine.family, job.job.family) if setups else 0

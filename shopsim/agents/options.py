@@ -1,0 +1,50 @@
+"""Agents' options: they check themselves, and describe themselves to `shopsim list`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from shopsim.model.errors import InputError
+from shopsim.scenario.faults import first_fault
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+def _split(value: Any) -> Any:
+    return [word.strip() for word in value.split("+")] if isinstance(value, str) else value
+
+
+Listed = BeforeValidator(_split)
+"""Lets a list be written a+b+c, since commas part the options."""
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def read(cls, owner: str, options: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(options)
+        except ValidationError as error:
+            fault = first_fault(error, cls, noun="option")
+            place = [str(key) for key in fault.place[:1]]
+            raise InputError(": ".join([owner, *place, fault.message])) from None
+
+    @classmethod
+    def describe(cls) -> list[tuple[str, str, str]]:
+        """The name, default and meaning of each option."""
+        return [
+            (name, show(field.default), field.description)
+            for name, field in cls.model_fields.items()
+            if field.description
+        ]
+
+
+def show(value: Any) -> str:
+    """A value as it is written in an agent's options."""
+    if isinstance(value, tuple | list):
+        return "+".join(map(show, value))
+    if callable(value):
+        return str(getattr(value, "__name__", type(value).__name__))
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)

@@ -1,0 +1,1 @@
+"""Predictive-reactive rescheduling, after Shen and Yao (2015)."""

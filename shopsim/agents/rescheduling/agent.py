@@ -1,0 +1,110 @@
+"""The agent: at each critical event it searches for a front of plans and picks one."""
+
+from numbers import Integral
+
+import numpy as np
+from deap.base import Toolbox
+
+from shopsim.agents.rescheduling.options import ReschedulingOptions
+from shopsim.agents.rescheduling.population import first_population
+from shopsim.agents.rescheduling.snapshot import OpenJob, Photographer, Snapshot, open_job
+from shopsim.kernels.problem import Genes
+from shopsim.kernels.random import new_stream
+from shopsim.model.agent import Agent
+from shopsim.model.errors import RunError
+from shopsim.model.plan import Front, Plan, Slot
+from shopsim.model.time import to_ticks
+from shopsim.model.view import View
+from shopsim.search.optimiser import Budget, Search
+from shopsim.search.schedules import Schedules
+
+
+class Rescheduler(Agent):
+    def __init__(self, name: str, options: ReschedulingOptions) -> None:
+        self._name, self.options = name, options
+        self._period = to_ticks(options.period or 0)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def begin(self, view: View) -> None:
+        costs = self.options.earlier_start, self.options.later_start, self.options.later_end
+        self._photographer = Photographer(view.shop, costs)
+        self._has_planned = False
+
+    def wake(self, view: View) -> int | None:
+        return (view.now // self._period + 1) * self._period if self._period else None
+
+    def plan(self, view: View) -> Plan | None:
+        trigger = self._trigger(view)
+        if trigger is None:
+            return None
+        jobs = self._open_jobs(view)
+        if not jobs:
+            return Plan([], trigger)
+        snapshot = self._photographer.snapshot(view, jobs)
+        schedules, search = self.search(snapshot, not self._has_planned, view.seed, view.now)
+        self._has_planned = True
+        weights = view.shop.preferences.at(view.now, schedules.objectives)
+        front = Front(schedules.objectives, search.front.objectives, weights)
+        choice = self._choose(front)
+        slots = slots_of(schedules, snapshot, search.front.genes[choice])
+        return Plan(slots, trigger, front=front, choice=choice)
+
+    def search(self, snapshot: Snapshot, is_first: bool, *seed: int) -> tuple[Schedules, Search]:
+        """The first plan has no plan before it, to be stable against or to start from."""
+        options, stream = self.options, new_stream(*seed)
+        objectives = [name for name in options.objectives if not (is_first and name == "stability")]
+        schedules = Schedules(snapshot.problem, objectives, stream)
+        toolbox: Toolbox = schedules.toolbox(options.rates())
+        if not is_first:
+            toolbox.register("populate", first_population, schedules, snapshot, options)
+        optimiser = options.optimiser()
+        optimiser.equip(toolbox, stream)
+        return schedules, optimiser.search(toolbox, Budget(options.evaluations))
+
+    def _trigger(self, view: View) -> str | None:
+        options = self.options
+        happened = {
+            "failure": view.failed,
+            "repair": view.repaired,
+            "urgent": any(job.job.weight >= options.urgent_weight for job in view.arrived),
+            "arrival": view.arrived,
+        }
+        if view.plan is None:
+            return "start"
+        for trigger, occurred in happened.items():
+            if occurred and trigger in options.triggers:
+                return trigger
+        if self._period and view.now % self._period == 0 and view.jobs:
+            return "period"
+        return "backlog" if self._has_backlog(view) else None
+
+    def _has_backlog(self, view: View) -> bool:
+        """Whether all planned work is done and enough jobs wait; at the end, any is enough."""
+        if not (view.all_arrived or "backlog" in self.options.triggers):
+            return False
+        if any(machine.planned or (machine.job and machine.up) for machine in view.machines):
+            return False
+        return len(self._open_jobs(view)) > (0 if view.all_arrived else self.options.backlog)
+
+    def _open_jobs(self, view: View) -> list[OpenJob]:
+        return [job for state in view.jobs.values() if (job := open_job(view, state))]
+
+    def _choose(self, front: Front) -> int:
+        front.values.flags.writeable = False  # the log records these very values
+        choice = self.options.choose(front)
+        if not isinstance(choice, Integral) or not 0 <= int(choice) < len(front):
+            raise RunError(
+                f"The chooser of agent {self.name} gave {choice!r:.60}. It must give the index of "
+                f"a plan on the front, here from 0 to {len(front) - 1}."
+            )
+        return int(choice)
+
+
+def slots_of(schedules: Schedules, snapshot: Snapshot, genes: Genes) -> list[Slot]:
+    timetable = schedules.decode(genes)
+    machines = snapshot.problem.machine[schedules.options(genes)]
+    rows = np.column_stack([machines, timetable.start, timetable.end]).tolist()
+    return [Slot(task.job, task.step, *row) for task, row in zip(snapshot.tasks, rows, strict=True)]

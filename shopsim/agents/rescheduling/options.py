@@ -1,0 +1,92 @@
+"""The options of the rescheduling agents. The defaults are the paper's, where it gives one."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from shopsim.agents.options import Listed, Options, Share
+from shopsim.model.errors import suggest
+from shopsim.model.plan import INSTABILITY_COSTS, Front
+from shopsim.model.preferences import OBJECTIVES, SHORT_NAMES
+from shopsim.search.decision import best_utility
+from shopsim.search.emoea import EpsilonMoea
+from shopsim.search.optimiser import Optimiser
+from shopsim.search.schedules import Rates
+
+Trigger = Literal["urgent", "arrival", "failure", "repair", "backlog"]
+Cost = Annotated[float, Field(ge=0)]
+
+
+class SearchOptions(Options):
+    population: int = Field(100, ge=2, le=100_000, description="Size of the population.")
+    sequence_crossover: Share = Field(0.45, description="Chance that a pair crosses sequences.")
+    machine_crossover: Share = Field(0.45, description="Chance that a pair crosses machines.")
+    sequence_mutation: Share = Field(0.1, description="Chance that a child's sequence mutates.")
+    machine_mutation: Share = Field(0.1, description="Chance that one of a child's machines does.")
+
+    def rates(self) -> Rates:
+        crossover = self.sequence_crossover, self.machine_crossover
+        return Rates(*crossover, self.sequence_mutation, self.machine_mutation)
+
+    def optimiser(self) -> Optimiser:
+        raise NotImplementedError
+
+
+class EpsilonOptions(SearchOptions):
+    brood: int = Field(
+        50, ge=2, le=100_000, description="Children bred at a time; the paper's 2 is slower."
+    )
+    epsilon: float = Field(
+        0.05, gt=0, description="Side of an archive box, as a share of each objective's range."
+    )
+
+    def optimiser(self) -> Optimiser:
+        return EpsilonMoea(self.population, self.brood, self.epsilon)
+
+
+class ReschedulingOptions(SearchOptions):
+    evaluations: int = Field(20_000, ge=1, description="Schedules tried for each plan.")
+    objectives: Annotated[tuple[str, ...], Listed] = Field(
+        OBJECTIVES, min_length=1, description="What the plans trade off."
+    )
+    triggers: Annotated[tuple[Trigger, ...], Listed] = Field(
+        ("urgent", "failure", "repair", "backlog"),
+        description="When to plan; 'arrival' adds every arrival.",
+    )
+    period: float | None = Field(None, ge=1e-6, le=1e9, description="Also plan at this interval.")
+    urgent_weight: float = Field(4, description="The weight from which a job is urgent.")
+    backlog: int = Field(5, ge=0, description="Plan when idle and more jobs than this wait.")
+    history: Share = Field(0.2, description="First population: share bred from the old plan.")
+    repaired: Share = Field(0.3, description="First population: share bred from its repair.")
+    localised: Share = Field(0.25, description="First population: share with localised machines.")
+    earlier_start: Cost = Field(
+        INSTABILITY_COSTS[0], description="Stability: cost of starting earlier."
+    )
+    later_start: Cost = Field(
+        INSTABILITY_COSTS[1], description="Stability: cost of starting later."
+    )
+    later_end: Cost = Field(INSTABILITY_COSTS[2], description="Stability: cost of ending later.")
+
+    choose: Callable[[Front], Any] = best_utility
+
+    @field_validator("objectives")
+    @classmethod
+    def _known(cls, words: tuple[str, ...]) -> tuple[str, ...]:
+        names = [SHORT_NAMES.get(word, word) for word in words]
+        for name in names:
+            if name not in OBJECTIVES:
+                raise ValueError(f"unknown objective '{name}'. {suggest(name, OBJECTIVES)}")
+        if set(names) == {"stability"}:
+            raise ValueError("stability alone cannot shape a first plan. Add another objective.")
+        return tuple(name for name in OBJECTIVES if name in names)
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        if self.history + self.repaired + self.localised > 1 + 1e-9:
+            raise ValueError("history, repaired and localised add up to over 1. Lower one.")
+        return self
+
+
+class EmoeaOptions(EpsilonOptions, ReschedulingOptions):
+    pass

@@ -1,0 +1,110 @@
+"""What is to be planned at this instant, as a problem for the optimisers."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsim.kernels.calendars import pack_calendars
+from shopsim.kernels.problem import UNPLANNED, Problem
+from shopsim.kernels.setups import Families
+from shopsim.model.job_table import offsets
+from shopsim.model.plan import Slot
+from shopsim.model.shop import Shop
+from shopsim.model.time import NEVER
+from shopsim.model.view import JobState, MachineState, View
+
+
+class Task(NamedTuple):
+    """An operation to be planned, with its times on the machines that are up."""
+
+    job: int
+    step: int
+    times: dict[int, int]
+    delay: int
+
+
+class OpenJob(NamedTuple):
+    state: JobState
+    ready: int
+    due: int
+    tasks: list[Task]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    problem: Problem
+    tasks: list[Task]
+
+    old_slots: list[Slot | None]
+    """For each task, its place in the plan before."""
+
+    repaired: list[int]
+
+
+class Photographer:
+    """Takes snapshots of one shop."""
+
+    def __init__(self, shop: Shop, instability_costs: tuple[float, float, float]) -> None:
+        self._calendars = pack_calendars(shop.machines)
+        self._families = Families(shop.machines)
+        self._costs = instability_costs
+
+    def snapshot(self, view: View, jobs: list[OpenJob]) -> Snapshot:
+        tasks = [task for job in jobs for task in job.tasks]
+        old = {(slot.job, slot.step): slot for slot in view.plan.slots} if view.plan else {}
+        old_slots = [old.get((task.job, task.step)) for task in tasks]
+        problem = Problem(
+            job_ready=np.array([job.ready for job in jobs]),
+            due=np.array([job.due for job in jobs]),
+            weight=np.array([job.state.job.weight for job in jobs], float),
+            family=self._families.number(job.state.job.family for job in jobs),
+            first_operation=offsets(np.array([len(job.tasks) for job in jobs])).astype(np.uint32),
+            delay=np.array([task.delay for task in tasks]),
+            old_start=np.array([slot.start if slot else UNPLANNED for slot in old_slots]),
+            old_end=np.array([slot.end if slot else UNPLANNED for slot in old_slots]),
+            first_option=offsets(np.array([len(task.times) for task in tasks])).astype(np.uint32),
+            machine=np.array([machine for task in tasks for machine in task.times], np.uint32),
+            time=np.array([time for task in tasks for time in task.times.values()]),
+            machine_ready=np.array([_free_at(machine, view.now) for machine in view.machines]),
+            machine_family=self._families.number(machine.family for machine in view.machines),
+            calendars=self._calendars,
+            setups=self._families.setups,
+            instability_costs=self._costs,
+        )
+        return Snapshot(problem, tasks, old_slots, list(view.repaired))
+
+
+def open_job(view: View, state: JobState) -> OpenJob | None:
+    """The job's operations that can be planned now, if any can.
+
+    They stop short of the first that has no machine up. One of no time needs no machine, and
+    leaves only its delay.
+    """
+    job, ready = state.job, max(view.now, state.ready)
+    if state.status == "working":
+        assert state.machine is not None
+        if not view.machines[state.machine].up:
+            return None
+        ready = _free_at(view.machines[state.machine], view.now) + state.operation.delay
+    tasks: list[Task] = []
+    due = NEVER if job.due is None else job.due
+    for step in range(state.first_unstarted, len(job.operations)):
+        operation = job.operations[step]
+        if operation.shortest == 0:
+            if tasks:
+                tasks[-1] = tasks[-1]._replace(delay=tasks[-1].delay + operation.delay)
+            else:
+                ready += operation.delay
+        elif times := {m: time for m, time in operation.times.items() if view.machines[m].up}:
+            tasks.append(Task(state.index, step, times, operation.delay))
+        else:
+            if job.due is not None:  # it shrinks with the share of the work that is planned
+                means = [each.mean for each in job.operations]
+                due = job.release + round((due - job.release) * sum(means[:step]) / sum(means))
+            break
+    return OpenJob(state, ready, due, tasks) if tasks else None
+
+
+def _free_at(machine: MachineState, now: int) -> int:
+    return machine.machine.finish(now, machine.work_left(now))
