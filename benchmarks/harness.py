@@ -1,0 +1,46 @@
+"""What the benchmarks share: timing, memory, and one way to print a target."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from time import perf_counter
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+def timed(action: Callable[[], Result]) -> tuple[float, Result]:
+    started = perf_counter()
+    result = action()
+    return perf_counter() - started, result
+
+
+def command(*arguments: object, **environment: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes that a shopsim command takes in a process of its own."""
+    started = perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "shopsim", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"shopsim {arguments} failed")
+    return perf_counter() - started, usage.ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
+
+
+def target(what: str, value: float, least: float | None = None, most: float | None = None) -> None:
+    met = (least is None or value >= least) and (most is None or value <= most)
+    goal = f"at least {least:g}" if least is not None else f"at most {most:g}"
+    print(f"{what}: {value:,.4g} (target {goal}: {'met' if met else 'MISSED'})", flush=True)
+
+
+def data_folder() -> Path:
+    if "SHOPSIM_DATA" not in os.environ:
+        print("skipped: SHOPSIM_DATA is not set")
+        sys.exit()
+    return Path(os.environ["SHOPSIM_DATA"])

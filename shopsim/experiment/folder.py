@@ -1,0 +1,81 @@
+"""The folder that results go to. A file there is either whole or named as partial."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from shopsim.log.tables import Table
+from shopsim.model.errors import InputError, RunError
+
+LOG = "events.jsonl"
+_RESULTS = ("summary.json", LOG, "schedule.csv", "jobs.csv", "gantt.png")
+
+
+class Folder:
+    """New files are staged beside the old, and replace them only when all are written."""
+
+    def __init__(self, path: str | Path, force: bool) -> None:
+        self.path = Path(path)
+        try:
+            self._earlier = [name for name in _RESULTS if (self.path / name).exists()]
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise self._unusable(error) from None
+        if self._earlier and not force:
+            raise InputError(
+                f"{path} holds earlier results. Choose another folder, or add --force."
+            )
+        self._staged: list[str] = []
+
+    @contextmanager
+    def log(self) -> Iterator[TextIO]:
+        """A log's last line shows whether it is whole, so it is staged only to spare another."""
+        with self.text(LOG, staged=bool(self._earlier)) as file:
+            try:
+                yield file
+            except (KeyboardInterrupt, RunError) as error:
+                error.add_note(f"The log so far is in {file.name}.")
+                raise
+
+    @contextmanager
+    def text(self, name: str, staged: bool = True, encoding: str = "utf-8") -> Iterator[TextIO]:
+        path = self.stage(name) if staged else self.path / name
+        try:
+            file = path.open("w", encoding=encoding, newline="")
+        except OSError as error:
+            raise self._unusable(error) from None
+        try:
+            with file:
+                yield file
+        except OSError as error:
+            raise RunError(f"{path}: cannot write it: {error.strerror}. Make room.") from None
+
+    def table(self, name: str, table: Table) -> None:
+        with self.text(name) as file:
+            table.write(file)
+
+    def json(self, name: str, content: Any) -> None:
+        with self.text(name) as file:
+            file.write(json.dumps(content, indent=2) + "\n")
+
+    def stage(self, name: str) -> Path:
+        self._staged.append(name)
+        return self.path / f"{name}.partial"
+
+    def commit(self) -> None:
+        """The summary goes first and returns last, so a folder that has one is of one run."""
+        try:
+            for name in self._earlier:
+                (self.path / name).unlink(missing_ok=True)
+            for name in sorted(self._staged, key=lambda name: name == "summary.json"):
+                (self.path / f"{name}.partial").replace(self.path / name)
+        except OSError as error:
+            raise self._unusable(error) from None
+        self._earlier, self._staged = [], []
+
+    def _unusable(self, error: OSError) -> InputError:
+        return InputError(
+            f"{error.filename}: cannot write there: {error.strerror}. Give --out a writable folder."
+        )

@@ -1,0 +1,60 @@
+"""One run on the SimPy floor, with its events going to a history and to a log."""
+
+from collections.abc import Callable
+from typing import TextIO
+
+from shopsim.floor.floor import Floor
+from shopsim.log.history import History
+from shopsim.log.measures import Measures, measure_history
+from shopsim.log.writer import Header, LogWriter
+from shopsim.model.agent import Agent
+from shopsim.model.events import Event
+from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.scenario import Scenario
+
+Progress = Callable[[int, int], None]
+"""Told how much is done, out of how much."""
+
+
+def run_scenario(
+    scenario: Scenario,
+    agent: Agent,
+    seed: int,
+    log: TextIO | None = None,
+    progress: Progress | None = None,
+) -> tuple[History, Measures]:
+    header = Header(
+        scenario.name,
+        agent.name,
+        seed,
+        scenario.warmup_jobs,
+        scenario.shop,
+        scenario.shop_document(),
+    )
+    return simulate(Floor(draw_world(scenario, seed), agent), header, log, progress)
+
+
+def simulate(
+    floor: Floor, header: Header, log: TextIO | None, progress: Progress | None
+) -> tuple[History, Measures]:
+    """Whatever stops the run, its log gets a last event that says so."""
+    history = History(header)
+    writer = LogWriter(log, header) if log else None
+
+    def record(events: list[Event]) -> None:
+        if writer:
+            writer.write(events)
+        history.add(events)
+
+    done = -1
+    try:
+        for events in floor.run():
+            record(events)
+            if progress and done != (done := len(history.job_names) - len(floor.view.jobs)):
+                progress(done, floor.job_count)
+    except BaseException as error:
+        if writer and not isinstance(error, OSError):
+            writer.write(floor.close("failed" if isinstance(error, Exception) else "interrupted"))
+        raise
+    record(floor.close("finished"))
+    return history, measure_history(history) | {"decision_seconds": floor.referee.seconds}

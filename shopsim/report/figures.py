@@ -1,0 +1,84 @@
+"""A run's figures in matplotlib."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from shopsim.log.history import NOT_YET, History
+from shopsim.model.time import TICKS
+from shopsim.report.wording import time_label
+
+# Okabe and Ito's colours, which readers with any common colour blindness tell apart.
+JOB_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#f0e442")
+OUTAGE, SETUP, OFF_SHIFT = "#d55e00", "#333333", "#e3e3e3"
+
+
+def new_axes(height: float = 3.6, width: float = 10) -> Axes:
+    """Axes on a figure that pyplot does not track, so that drawing needs no screen."""
+    return Figure(figsize=(width, height), layout="constrained").add_subplot()
+
+
+def gantt(history: History, axes: Axes | None = None) -> Axes:
+    machines, operations = history.shop.machines, history.operations
+    axes = axes or new_axes(min(1.6 + 0.32 * len(machines), 20))
+    done = operations.end != NOT_YET
+    colours = np.array(JOB_COLOURS)[operations.job[done] % len(JOB_COLOURS)]
+    few = done.sum() <= 150
+    bars = np.column_stack([operations.machine, operations.start, operations.end])[done]
+    _bars(axes, bars, 0.7, facecolors=colours, edgecolors="white", linewidths=0.5 * few)
+    setups = np.column_stack([operations.machine, operations.setup_start, operations.start])
+    setups = setups[done & (operations.setup_start != NOT_YET)]
+    outages = [
+        (row, start, min(end, history.now))
+        for row, each in enumerate(history.outages)
+        for start, end in each
+    ]
+    closed = [
+        (row, *interval)
+        for row, machine in enumerate(machines)
+        if machine.calendar
+        for interval in machine.calendar.closed(history.now)
+    ]
+    legend = [Patch(facecolor=JOB_COLOURS[0], label="Processing (colour by job)")]
+    for label, spans, height, style in (
+        ("Setup", setups.tolist(), 0.7, {"facecolor": SETUP}),
+        ("Off shift", closed, 0.9, {"facecolor": OFF_SHIFT}),
+        ("Outage", outages, 0.9, {"facecolor": "white", "edgecolor": OUTAGE, "hatch": "////"}),
+    ):
+        if spans:
+            _bars(axes, spans, height, linewidth=0, **style)
+            legend.append(Patch(label=label, linewidth=0, **style))  # type: ignore[arg-type]
+    if few:
+        _name_bars(axes, history, bars.tolist(), operations.job[done].tolist())
+    axes.set_yticks(range(len(machines)), [each.name for each in machines], parse_math=False)
+    axes.set(xlim=(0, history.now / TICKS or 1), ylim=(len(machines) - 0.5, -0.5))
+    axes.set(xlabel=time_label(history.shop.clock), ylabel="Machine")
+    title = f"{history.header.scenario} under {history.header.agent}"
+    axes.set_title(title, loc="left", parse_math=False)
+    axes.legend(handles=legend, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False)
+    return axes
+
+
+def _bars(axes: Axes, spans: object, height: float, **style: object) -> None:
+    row, start, end = np.reshape(np.asarray(spans, float), (-1, 3)).T
+    xs = np.column_stack([start, end, end, start]) / TICKS
+    ys = row[:, np.newaxis] + np.array([-1, -1, 1, 1]) * height / 2
+    axes.add_collection(PolyCollection(np.dstack([xs, ys]), **style))  # type: ignore[arg-type]
+
+
+def _name_bars(axes: Axes, history: History, bars: Sequence[list[int]], jobs: list[int]) -> None:
+    for (row, start, end), job in zip(bars, jobs, strict=True):
+        name = history.job_names[job]
+        if end - start > history.now * 0.009 * (len(name) + 0.5):
+            dark = job % len(JOB_COLOURS) in (0, 2)
+            style = {
+                "ha": "center",
+                "va": "center",
+                "size": 8,
+                "color": "white" if dark else "black",
+            }
+            axes.text((start + end) / 2 / TICKS, row, name, style, parse_math=False)

@@ -1,0 +1,40 @@
+"""Numbers and units as people read them."""
+
+from shopsim.model.time import Clock
+
+_SHARES = ("late_share", "utilisation")
+_PLAIN = ("jobs_finished", "mean_wip", "reschedules", "decision_seconds", *_SHARES)
+
+
+def number(value: float) -> str:
+    """About four significant digits, and never an exponent."""
+    if value == int(value) or abs(value) >= 10_000:
+        return f"{value:,.0f}"
+    return f"{value:,.{1 if abs(value) >= 100 else 2 if abs(value) >= 1 else 4}f}"
+
+
+def quantity(measure: str, value: float) -> str:
+    return f"{value:.1%}" if measure in _SHARES else number(value)
+
+
+def unit(measure: str, clock: Clock) -> str:
+    return "" if measure in _PLAIN else clock.unit or ""
+
+
+def time_label(clock: Clock, what: str = "Time") -> str:
+    return f"{what} ({clock.unit or 'time units'})"
+
+
+def summary_rows(
+    measures: dict[str, float], labels: dict[str, str], clock: Clock
+) -> list[tuple[str, str, str]]:
+    """Label, value and remark for each measure, with the bound beside the tardiness."""
+    rows = []
+    for key, label in labels.items():
+        remark = unit(key, clock)
+        if key == "weighted_tardiness":
+            bound = number(measures["tardiness_bound"])
+            remark = f"{remark} (bound {bound}: no agent can do better)".strip()
+        if key != "tardiness_bound":
+            rows.append((label, quantity(key, measures[key]), remark))
+    return rows
