@@ -12,7 +12,8 @@ Stream = NDArray[np.uint64]
 
 
 def new_stream(*seed: int) -> Stream:
-    return np.random.SeedSequence(seed[0], spawn_key=seed[1:]).generate_state(1, np.uint64)
+    sequence = np.random.SeedSequence(seed[0], spawn_key=seed[1:])
+    return np.asarray(sequence.generate_state(1, np.uint64), np.uint64)
 
 
 @inline

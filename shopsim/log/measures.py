@@ -63,7 +63,7 @@ def measure(jobs: JobTable, outcome: Outcome, machines: int, warmup_jobs: int) -
         "mean_flow_time": _ratio(time_in_shop[counted].sum(dtype=float) / TICKS, len(counted)),
         "mean_tardiness": _ratio(tardiness.sum(), len(counted)),
         "max_tardiness": float(tardiness.max(initial=0)),
-        "late_share": _ratio(np.count_nonzero(tardiness), len(counted)),
+        "late_share": _ratio(int(np.count_nonzero(tardiness)), len(counted)),
         "weighted_tardiness": _ratio((weight * tardiness).sum(), weight.sum()),
         "tardiness_bound": _ratio((weight * bound).sum(), weight.sum()),
         "mean_workload": outcome.processing / TICKS / machines,

@@ -38,7 +38,7 @@ class Distribution:
         return cls("constant", (value,))
 
     def draw(self, rng: np.random.Generator, size: int) -> NDArray[np.float64]:
-        return np.minimum(np.maximum(self._draw(rng, size), self.least), self.most, dtype=float)
+        return np.asarray(self._draw(rng, size), np.float64).clip(self.least, self.most)
 
     def _draw(self, rng: np.random.Generator, size: int) -> NDArray[Any]:
         match self.kind, self.parameters:

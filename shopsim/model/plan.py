@@ -37,7 +37,7 @@ class Front:
         return len(self.values)
 
     def __getitem__(self, objective: str) -> NDArray[np.float64]:
-        return dict(zip(self.objectives, self.values.T, strict=True))[objective]
+        return self.values[:, {name: n for n, name in enumerate(self.objectives)}[objective]]
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Streams:
 
 
 def in_ticks(units: Floats) -> Ints:
-    return np.rint(np.minimum(units, LONGEST) * TICKS).astype(np.int64)
+    return np.asarray(np.rint(np.minimum(units, LONGEST) * TICKS), np.int64)
 
 
 def generate_jobs(shop: Shop, count: int, streams: Streams) -> JobTable:
@@ -100,7 +100,7 @@ def _fixed_routes(steps: tuple[ProductStep, ...], count: int, streams: Streams) 
     options: list[tuple[int, Floats]] = []
     eligible = []
     for number, step in enumerate(steps):
-        times = {}
+        times: dict[int, Floats] = {}
         for entry, (centre, time) in enumerate(step.times):
             times |= dict.fromkeys(centre, time.draw(streams.rng(_TIME, number, entry), count))
         options += sorted(times.items())

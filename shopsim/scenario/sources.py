@@ -41,7 +41,7 @@ def _find(source: str) -> Path:
 
 
 def _read(path: Path, reading: Reading) -> Document:
-    if reading.format not in (None, *FORMATS):
+    if reading.format and reading.format not in FORMATS:
         raise InputError(f"unknown format '{reading.format}'. {suggest(reading.format, FORMATS)}")
     text = read_text(path, reading)
     match reading.format or path.suffix.lower().lstrip("."):

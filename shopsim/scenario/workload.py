@@ -67,7 +67,7 @@ def _mix(products: Sequence[Product], machines: int, fastest: bool) -> Mix:
                 for machine in range(machines):
                     mix[((machine, time),)] += count / machines
         else:
-            for step in product.route:
+            for step in routes:
                 options = [(m, time.mean()) for centre, time in step.times for m in centre]
                 mix[tuple(options)] += product.share
     return mix

@@ -1,0 +1,65 @@
+"""Random shops. Times lie on a coarse grid, so that ties and coincidences are common."""
+
+from hypothesis import strategies as st
+
+SHIFTS = (["Mon-Fri 06:00-14:00"], ["22:00-06:00"], ["Mon 00:00-03:00", "Tue-Sun 01:00-20:00"])
+FAMILIES = "xyz"
+
+times = st.sampled_from([0, 0.1, 0.2, 0.3, 1, 1, 1, 2, 2, 3, 5])
+lengths = st.sampled_from([0.3, 1, 2, 4, 9])
+instants = st.sampled_from([0, 0, 0.3, 1, 2, 3, 4, 6, 10, 15])
+periods = st.lists(st.tuples(instants, lengths).map(lambda p: [p[0], round(sum(p), 6)]), max_size=3)
+families = st.sampled_from(FAMILIES)
+
+
+def _optional(**keys):
+    return st.fixed_dictionaries({}, optional=keys)
+
+
+failures = st.fixed_dictionaries(
+    {"mttr": lengths, "clock": st.sampled_from(["calendar", "busy"])}
+).flatmap(lambda keys: st.sampled_from([keys | {"mtbf": 9}, keys | {"uptime": 11}]))
+
+known_ahead = _optional(
+    setup=st.sampled_from([0.3, 1]),
+    setup_matrix=st.dictionaries(families, st.dictionaries(families, times)),
+    initial_family=families,
+    shifts=st.sampled_from(SHIFTS),
+    breaks=st.just(["02:00-02:30", "08:00-09:00"]),
+    maintenance=periods,
+)
+surprises = _optional(
+    outages=periods,
+    failures=failures,
+    on_failure=st.sampled_from(["resume", "restart"]),
+    variability=st.just({"distribution": "empirical", "values": [0.5, 1, 2]}),
+)
+
+
+@st.composite
+def shops(draw, certain=False, most_jobs=7):
+    """With `certain`, nothing fails and no time varies."""
+    names = list("ABCD"[: draw(st.integers(1, 4))])
+    plain = draw(st.booleans())
+    machines = []
+    for name in names:
+        machine = {"name": name}
+        if not plain:
+            machine |= draw(known_ahead) | draw(_optional(count=st.just(2)))
+        if not certain:
+            machine |= draw(_optional(outages=periods) if plain else surprises)
+        if machine.get("on_failure") == "restart" and "shifts" in machine and "failures" in machine:
+            # By the calendar it would fail every night, and work of over a shift could never end.
+            machine["failures"] = machine["failures"] | {"clock": "busy"}
+        machines.append(machine)
+    operations = st.fixed_dictionaries(
+        {"times": st.dictionaries(st.sampled_from(names), times, min_size=1)},
+        optional={} if plain else {"delay": times},
+    )
+    job = st.fixed_dictionaries(
+        {"operations": st.lists(operations, min_size=1, max_size=4), "family": families},
+        optional={"release": instants, "due": instants, "weight": st.sampled_from([0, 1, 2, 4])},
+    )
+    jobs = draw(st.lists(job, min_size=1, max_size=most_jobs))
+    jobs = [each | {"name": f"J{number}"} for number, each in enumerate(jobs)]
+    return {"time_unit": "hours", "machines": machines, "jobs": jobs}
