@@ -35,10 +35,10 @@ class SearchOptions(Options):
 
 class EpsilonOptions(SearchOptions):
     brood: int = Field(
-        50, ge=2, le=100_000, description="Children bred at a time; the paper's 2 is slower."
+        100, ge=2, le=100_000, description="Children bred at a time; the paper's 2 is slower."
     )
     epsilon: float = Field(
-        0.05, gt=0, description="Side of an archive box, as a share of each objective's range."
+        0.01, gt=0, description="Side of an archive box, as a share of each objective's range."
     )
 
     def optimiser(self) -> Optimiser:
