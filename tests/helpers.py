@@ -25,7 +25,7 @@ def shop(machines, *jobs, **keys):
 
 
 def scenario(document):
-    return build_scenario(document, "shop.toml", "shop", [])
+    return build_scenario(document, "shop.toml", "shop")
 
 
 def log_text(document, agent="spt", seed=0):

@@ -1,7 +1,7 @@
 """`shopsim.load`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shopsim.model.errors import InputError
@@ -14,19 +14,25 @@ PathLike = str | os.PathLike[str]
 
 def load(
     source: PathLike,
-    *,
+    *more_tables: PathLike,
     overrides: Mapping[str, Any] | None = None,
     format: str | None = None,
     instance: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheets: Sequence[str] | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
 ) -> Scenario:
-    """Read and check a bundled shop, a scenario file or a benchmark instance.
+    """Read and check a bundled shop, a scenario file, a benchmark instance or order tables.
 
     `overrides` changes keys by their dotted paths. The other arguments settle what a file leaves
-    open, like the command line's options of the same names.
+    open, like the command line's options. The scenario's `notes` say how the files were read.
     """
-    reading = Reading(format=format, instance=instance, encoding=encoding)
-    return load_scenario(os.fspath(source), overrides or {}, reading)
+    sheets = [sheets] if isinstance(sheets, str) else sheets or ()
+    reading = Reading(format, instance, encoding, columns or {}, sheets, dates, decimal)
+    sources = [os.fspath(source), *(os.fspath(each) for each in more_tables)]
+    return load_scenario(sources, overrides or {}, reading)
 
 
 def as_scenario(scenario: Scenario | PathLike) -> Scenario:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from shopsim.cli.importing import import_files
 from shopsim.cli.run import run
 from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError, ShopsimError, ShopsimWarning
@@ -18,6 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command("import")(import_files)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,5 +1,9 @@
 """The options that several commands share, so that each has one name and one meaning."""
 
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import wraps
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,21 +15,73 @@ from shopsim.model.errors import InputError
 if TYPE_CHECKING:
     from shopsim.scenario.scenario import Scenario
 
-Source = Annotated[
-    str,
-    Argument(metavar="SCENARIO", help="A bundled name, a scenario file or a benchmark instance."),
+Sources = Annotated[
+    list[str],
+    Argument(
+        metavar="SCENARIO",
+        help="A bundled name, a scenario file, a benchmark instance, or one shop's order tables.",
+    ),
 ]
 Seed = Annotated[int, Option(metavar="N", help="Picks the random world.")]
-Set = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Override a scenario key by its dotted path."),
-]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
 Force = Annotated[bool, Option("--force", help="Replace earlier results.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]
-Format = Annotated[str | None, Option(metavar="NAME", help="The file's format, if it is in doubt.")]
-Instance = Annotated[str | None, Option(metavar="NAME", help="One instance of a file with many.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The file's encoding, if in doubt.")]
+
+
+def _option(name: str, metavar: str, meaning: str) -> Any:
+    return Option(name, metavar=metavar, help=meaning)
+
+
+@dataclass
+class Loader:
+    """The options of every command that takes a scenario."""
+
+    overrides: Annotated[
+        list[str] | None, _option("--set", "KEY=VALUE", "Override a key by its dotted path.")
+    ] = None
+    columns: Annotated[
+        list[str] | None, _option("--column", "ROLE=HEADING", "Say what a table's column holds.")
+    ] = None
+    sheets: Annotated[
+        list[str] | None, _option("--sheet", "NAME", "Read just these sheets of a workbook.")
+    ] = None
+    dates: Annotated[
+        str | None, _option("--dates", "STYLE", "dmy, mdy, ymd, excel or numbers.")
+    ] = None
+    decimal: Annotated[str | None, _option("--decimal", "MARK", "point or comma.")] = None
+    encoding: Annotated[str | None, _option("--encoding", "NAME", "Such as cp1250.")] = None
+    format: Annotated[str | None, _option("--format", "NAME", "The layout, if in doubt.")] = None
+    instance: Annotated[str | None, _option("--instance", "NAME", "One of a file's many.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The same as arguments of `shopsim.load`."""
+        from shopsim.scenario.overrides import parse_value
+
+        changes = {key: parse_value(text) for key, text in pairs("--set", self.overrides).items()}
+        return asdict(self) | {"overrides": changes, "columns": pairs("--column", self.columns)}
+
+    def load(self, *sources: str) -> "Scenario":
+        from shopsim.api.loading import load
+
+        scenario = load(*sources, **self.keywords())
+        for note in scenario.notes:
+            say(note)
+        return scenario
+
+
+def loads_scenarios(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows the command's `loader` to typer as the loader's own options."""
+    shared = signature(Loader).parameters
+
+    @wraps(command)
+    def wrapper(**options: Any) -> None:
+        command(loader=Loader(**{name: options.pop(name) for name in shared}), **options)
+
+    own = [each for each in signature(command).parameters.values() if each.name != "loader"]
+    parameters = [*own, *shared.values()]
+    wrapper.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    return wrapper
 
 
 def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
@@ -34,14 +90,3 @@ def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
         if not equals or not key.strip():
             raise InputError(f"{option} {key}: expected KEY=VALUE. Add the missing part.")
     return {key.strip(): value for key, _, value in split}
-
-
-def load(source: str, overrides: list[str] | None, **reading: Any) -> "Scenario":
-    from shopsim.api import loading
-    from shopsim.scenario.overrides import parse_value
-
-    changes = {key: parse_value(text) for key, text in pairs("--set", overrides).items()}
-    scenario = loading.load(source, overrides=changes, **reading)
-    for note in scenario.notes:
-        say(note)
-    return scenario

@@ -8,17 +8,15 @@ from shopsim.cli import options
 from shopsim.cli.terminal import say, show, working
 
 
+@options.loads_scenarios
 def run(
-    source: options.Source,
+    loader: options.Loader,
+    sources: options.Sources,
     agent: Annotated[str, Option(metavar="SPEC", help="NAME[:option=value,...]")] = "emoea",
     seed: options.Seed = 0,
-    overrides: options.Set = None,
     out: options.Out = None,
     force: options.Force = False,
     as_json: options.Json = False,
-    format: options.Format = None,
-    instance: options.Instance = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Simulate one scenario under one agent.
 
@@ -27,9 +25,7 @@ def run(
     with working("jobs") as progress:
         from shopsim.api import running
 
-        scenario = options.load(
-            source, overrides, format=format, instance=instance, encoding=encoding
-        )
+        scenario = loader.load(*sources)
         result = running.run(scenario, agent, seed=seed, out=out, force=force, progress=progress)
     show(result, as_json)
     if out:

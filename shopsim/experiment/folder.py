@@ -1,7 +1,7 @@
 """The folder that results go to. A file there is either whole or named as partial."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
@@ -13,13 +13,27 @@ LOG = "events.jsonl"
 _RESULTS = ("summary.json", LOG, "schedule.csv", "jobs.csv", "gantt.png")
 
 
+def check_free(path: Path, force: bool) -> None:
+    if path.is_dir() or (path.exists() and not force):
+        raise InputError(f"{path} exists. Choose another file, or replace one with --force.")
+
+
+def write_whole(path: Path, text: str, force: bool) -> None:
+    """Write one file, so that no failure can leave half of it."""
+    check_free(path, force)
+    folder = Folder(path.parent, force=True, results=())
+    with folder.text(path.name) as file:
+        file.write(text)
+    folder.commit()
+
+
 class Folder:
     """New files are staged beside the old, and replace them only when all are written."""
 
-    def __init__(self, path: str | Path, force: bool) -> None:
+    def __init__(self, path: str | Path, force: bool, results: Sequence[str] = _RESULTS) -> None:
         self.path = Path(path)
         try:
-            self._earlier = [name for name in _RESULTS if (self.path / name).exists()]
+            self._earlier = [name for name in results if (self.path / name).exists()]
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise self._unusable(error) from None

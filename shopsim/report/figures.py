@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from shopsim.log.history import NOT_YET, History
-from shopsim.model.time import TICKS
+from shopsim.model.time import TICKS, subtract
 from shopsim.report.wording import time_label
 
 # Okabe and Ito's colours, which readers with any common colour blindness tell apart.
@@ -72,7 +72,10 @@ def _bars(axes: Axes, spans: object, height: float, **style: object) -> None:
 
 def _name_bars(axes: Axes, history: History, bars: Sequence[list[int]], jobs: list[int]) -> None:
     for (row, start, end), job in zip(bars, jobs, strict=True):
-        name = history.job_names[job]
+        name, calendar = history.job_names[job], history.shop.machines[row].calendar
+        if calendar:  # name the longest stretch on shift
+            stretches = subtract([(start, end)], calendar.closed(end)) or [(start, end)]
+            start, end = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
         if end - start > history.now * 0.009 * (len(name) + 0.5):
             dark = job % len(JOB_COLOURS) in (0, 2)
             style = {

@@ -1,5 +1,7 @@
 """Numbers and units as people read them."""
 
+from collections.abc import Sequence
+
 from shopsim.model.time import Clock
 
 _SHARES = ("late_share", "utilisation")
@@ -23,6 +25,18 @@ def unit(measure: str, clock: Clock) -> str:
 
 def time_label(clock: Clock, what: str = "Time") -> str:
     return f"{what} ({clock.unit or 'time units'})"
+
+
+def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Rows as aligned text: the first `left` columns to the left, the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if place < left else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
 
 
 def summary_rows(

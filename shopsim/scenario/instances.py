@@ -129,6 +129,8 @@ def _read_lines(lines: list[Line], path: Path, reading: Reading) -> list[Route]:
             fits[name] = _checked(LAYOUTS[name](header, body, jobs, machines), machines, header)
         except Misfit as misfit:
             misfits[name] = misfit
+    if fits.keys() == {"fjs", "orlib"} and _is_far_fetched(fits["orlib"], machines):
+        del fits["orlib"]
     if len(fits) > 1:
         raise InputError(
             f"{path}: the numbers fit more than one layout. Settle it with "
@@ -139,6 +141,11 @@ def _read_lines(lines: list[Line], path: Path, reading: Reading) -> list[Route]:
     likeliest = max(misfits, key=lambda name: _likelihood(name, misfits[name], body, machines))
     hint = "" if named else f" (Read as {likeliest}; --format names another layout.)"
     raise InputError(f"{path}: {misfits[likeliest]}{hint}")
+
+
+def _is_far_fetched(job_shop: list[Route], machines: int) -> bool:
+    """Any lines of even length pair up, but only by a miracle do the counts of .fjs fit."""
+    return any(len(_used([route])) < len(route) > machines for route in job_shop)
 
 
 def _likelihood(name: str, misfit: Misfit, body: list[Line], machines: int) -> tuple[bool, int]:

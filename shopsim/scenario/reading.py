@@ -2,7 +2,7 @@
 
 import codecs
 import stat
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from shopsim.model.errors import InputError
 
 MOST_BYTES = 256 * 2**20
+MOST_UNPACKED_BYTES = 512 * 2**20
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,12 +28,15 @@ class Reading:
     instance: str | None = None
     encoding: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    sheets: tuple[str, ...] = ()
+    sheets: Sequence[str] = ()
     dates: str | None = None
     decimal: str | None = None
 
     notes: list[str] = field(default_factory=list)
     """Readers add here whatever they had to interpret."""
+
+    flow_times: dict[str, float] = field(default_factory=dict)
+    """The reader of a production log adds each order's real flow time."""
 
 
 def read_bytes(path: Path) -> bytes:
@@ -71,12 +75,22 @@ def _encoding(data: bytes, path: Path, reading: Reading) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        lenient = data.decode(errors="replace")
+        strays = lenient.count("\ufffd")
+        if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * strays:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}: line {line}: a byte is not UTF-8, though most of the file is. Retype "
+                "that line, or name the encoding with --encoding."
+            ) from None
         encoding = _code_page(data)
-        reading.notes.append(
-            f"{path.name} does not state its encoding, and was read as {encoding}. If names "
-            "look wrong, give another with --encoding."
+        note = (
+            f"{path} does not state its encoding, and was read as {encoding}. If names look "
+            "wrong, give another with --encoding."
         )
+        if note not in reading.notes:
+            reading.notes.append(note)
         return encoding
     return "utf-8"
 

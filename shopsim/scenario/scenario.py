@@ -1,6 +1,6 @@
 """A checked scenario, and how a document becomes one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,8 +40,11 @@ class Scenario:
     document: Document = field(repr=False)
     doubts: Sequence[str] = field(repr=False)
 
-    notes: Sequence[str] = field(repr=False)
+    notes: Sequence[str] = field(default=(), repr=False)
     """How the files were read, where that took any interpretation."""
+
+    real_flow_times: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """By job, if the scenario was read from a production log."""
 
     @property
     def job_count(self) -> int:
@@ -58,7 +61,7 @@ class Scenario:
         return trim(self.document) | {"machines": machines}
 
 
-def build_scenario(document: Document, source: str, name: str, notes: Sequence[str]) -> Scenario:
+def build_scenario(document: Document, source: str, name: str) -> Scenario:
     """`source` names the document in messages, and `name` serves if it has none of its own."""
     try:
         file, park, shop = _build_shop(document)
@@ -66,7 +69,7 @@ def build_scenario(document: Document, source: str, name: str, notes: Sequence[s
         generated = file.arrivals.jobs if file.arrivals else 0
         _check_counts(len(listed.names) + generated, file.warmup_jobs)
     except Fault as fault:
-        raise _explain(fault, document, source) from None
+        raise explain(fault, document, source) from None
     table = listed.table()
     doubts = [
         *overload(shop.demand if generated else None, table, shop.machines),
@@ -85,7 +88,6 @@ def build_scenario(document: Document, source: str, name: str, notes: Sequence[s
         outages=park.outages,
         document=document,
         doubts=[f"{source}: {doubt}" for doubt in doubts],
-        notes=notes,
     )
 
 
@@ -93,18 +95,18 @@ def build_shop(document: Document, source: str) -> Shop:
     try:
         return _build_shop(document)[2]
     except Fault as fault:
-        raise _explain(fault, document, source) from None
+        raise explain(fault, document, source) from None
 
 
 def read_clock(document: Document, source: str) -> Clock:
     try:
         preamble = Preamble.model_validate(document)
     except ValidationError as error:
-        raise _explain(first_fault(error, Preamble), document, source) from None
+        raise explain(first_fault(error, Preamble), document, source) from None
     return Clock(preamble.time_unit, preamble.start)
 
 
-def _explain(fault: Fault, document: Document, source: str) -> InputError:
+def explain(fault: Fault, document: Document, source: str) -> InputError:
     return InputError(
         ": ".join(filter(None, [source, dotted(fault.place, document), fault.message]))
     )

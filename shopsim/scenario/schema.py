@@ -140,6 +140,24 @@ class ArrivalsSection(JobTraits):
         return self
 
 
+class TablesSection(Section):
+    """Order tables that a scenario takes jobs from, and the options for reading them."""
+
+    files: list[str] = Field(min_length=1)
+    format: Literal["table", "matrix", "log"] | None = None
+    encoding: str | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    sheets: list[str] = Field(default_factory=list)
+    dates: str | None = None
+    decimal: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_names(cls, value: Any) -> Any:
+        value = value if isinstance(value, dict) else {"files": value}
+        return value | {"files": [value["files"]]} if isinstance(value.get("files"), str) else value
+
+
 class Preamble(BaseModel):
     """The keys that must be known before the others can be read."""
 
@@ -183,5 +201,6 @@ class ScenarioFile(Preamble, MachineSettings):
     move_time: Duration = 0.0
     machines: list[MachineSection] = Field(min_length=1, max_length=MOST_MACHINES)
     jobs: list[JobSection] = Field(default_factory=list)
+    tables: TablesSection | None = None
     arrivals: ArrivalsSection | None = None
     preferences: PreferencesSection | None = None

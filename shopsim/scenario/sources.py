@@ -1,18 +1,30 @@
-"""From what the user names, a bundled shop or a file of any format, to a scenario."""
+"""From what the user names, a bundled shop or files of any format, to a scenario."""
 
 import tomllib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from shopsim.model.errors import InputError, ShopsimWarning, suggest
+from pydantic import ValidationError
+
+from shopsim.model.errors import InputError, ShopsimWarning, some, suggest
+from shopsim.scenario.faults import Fault, first_fault
 from shopsim.scenario.instances import LAYOUTS, read_json_instance, read_text_instance
 from shopsim.scenario.overrides import override
 from shopsim.scenario.reading import Reading, read_text
-from shopsim.scenario.scenario import Document, Scenario, build_scenario
+from shopsim.scenario.scenario import Document, Scenario, build_scenario, explain, read_clock
+from shopsim.scenario.schema import TablesSection
+from shopsim.scenario.tables.delimited import has_headings
+from shopsim.scenario.tables.files import TABLE_FORMATS, TABLE_SUFFIXES, read_tables
+from shopsim.scenario.tables.headings import by_role
 
-FORMATS = ("toml", "json", *LAYOUTS)
+FORMATS = ("toml", "json", *LAYOUTS, *TABLE_FORMATS)
+
+# Tables are read in the light of these keys, so changes to them come first.
+_READ_FIRST = ("time_unit", "start", "tables")
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 def bundled() -> dict[str, Path]:
@@ -22,13 +34,22 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def load_scenario(source: str, overrides: Mapping[str, Any], reading: Reading) -> Scenario:
-    path = _find(source)
-    document = override(_read(path, reading), overrides)
-    scenario = build_scenario(document, source, path.stem, reading.notes)
+def load_scenario(
+    sources: Sequence[str], overrides: Mapping[str, Any], reading: Reading
+) -> Scenario:
+    """Several sources are the tables of one shop."""
+    paths, source = [_find(each) for each in sources], sources[0]
+    first = {key: value for key, value in overrides.items() if key.split(".")[0] in _READ_FIRST}
+    document = override(_read(paths, reading), first)
+    if not document.keys() - first.keys() and paths[0].suffix.lower() != ".toml":
+        document |= read_tables(paths, read_clock(document, source), reading)
+    elif "tables" in document:
+        document = _with_tables(document, paths[0], reading)
+    document = override(document, {key: overrides[key] for key in overrides if key not in first})
+    scenario = build_scenario(document, source, paths[0].absolute().stem)
     for doubt in scenario.doubts:
         warnings.warn(doubt, ShopsimWarning, stacklevel=3)
-    return scenario
+    return replace(scenario, notes=reading.notes, real_flow_times=reading.flow_times)
 
 
 def _find(source: str) -> Path:
@@ -37,23 +58,68 @@ def _find(source: str) -> Path:
         return names[source]
     if path.name == source and not path.suffix and not path.exists():
         raise InputError(f"{source}: no such file or bundled scenario. {suggest(source, names)}")
+    if path.suffix.lower() in _OTHER_WORKBOOKS:
+        raise InputError(f"{source}: shopsim does not read {path.suffix}. Save it as .xlsx or CSV.")
     return path
 
 
-def _read(path: Path, reading: Reading) -> Document:
+def _read(paths: list[Path], reading: Reading) -> Document:
+    """The document in a scenario or an instance; an empty one if the files are tables."""
     if reading.format and reading.format not in FORMATS:
         raise InputError(f"unknown format '{reading.format}'. {suggest(reading.format, FORMATS)}")
+    path, suffix = paths[0], paths[0].suffix.lower()
+    if len(paths) > 1 and (whole := [p for p in paths if p.suffix in (".toml", ".fjs", ".json")]):
+        raise InputError(f"{whole[0]}: only tables can be read together. Name this file alone.")
+    by_name = len(paths) > 1 or path.is_dir() or suffix in TABLE_SUFFIXES
+    if reading.format in TABLE_FORMATS or (by_name and not reading.format):
+        return {}
     text = read_text(path, reading)
-    match reading.format or path.suffix.lower().lstrip("."):
+    match reading.format or suffix.lstrip("."):
         case "toml":
-            return _read_toml(text, path)
+            return read_toml(text, path)
         case "json":
             return read_json_instance(text, path, reading)
+    if not reading.format and has_headings(text, by_role(reading.columns)):
+        return {}
     return read_text_instance(text, path, reading)
 
 
-def _read_toml(text: str, path: Path) -> Document:
+def read_toml(text: str, path: Path) -> Document:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}. Mend the syntax there.") from None
+
+
+def _with_tables(document: Document, path: Path, reading: Reading) -> Document:
+    """The scenario with the jobs of its tables, and any machines that only they name."""
+    tables = document.pop("tables")
+    try:
+        section = TablesSection.model_validate(tables)
+    except ValidationError as error:
+        fault = first_fault(error, TablesSection)
+        raise explain(Fault(["tables", *fault.place], fault.message), {}, str(path)) from None
+    stated = {key: value for key, value in section if key != "files" and not getattr(reading, key)}
+    reading = replace(replace(reading, **stated), format=section.format)
+    files = [path.parent / file.replace("\\", "/") for file in section.files]
+    found = read_tables(files, read_clock(document, str(path)), reading)
+    machines, jobs = document.get("machines", []), document.get("jobs", [])
+    if not (isinstance(machines, list) and isinstance(jobs, list)):
+        return document  # its checks will say what is wrong
+    own = [str(each.get("name")).strip() for each in machines if isinstance(each, dict)]
+    members = {
+        f"{each.get('name')} {number + 1}"
+        for each in machines
+        if isinstance(each, dict) and isinstance(count := each.get("count"), int) and count > 1
+        for number in range(min(count, len(found["machines"]) + 1000))
+    }
+    added = [each for each in found["machines"] if each["name"] not in {*own, *members}]
+    named = {each["name"] for each in found["machines"]}
+    if added and (idle := [name for name in own if name not in named]):
+        warnings.warn(
+            f"{path}: the tables have no machine {some(idle)}. "
+            f"{suggest(idle[0], [each['name'] for each in added])}",
+            ShopsimWarning,
+            stacklevel=4,
+        )
+    return found | document | {"machines": machines + added, "jobs": jobs + found["jobs"]}

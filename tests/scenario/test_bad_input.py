@@ -78,7 +78,7 @@ def test_a_bad_scenario(cli, old, new, place, cause):
     [
         (["shen-yau"], "Did you mean 'shen-yao'?"),
         (["missing.toml"], "missing.toml: cannot read it"),
-        (["."], "not a file"),
+        (["."], "holds no CSV"),
         (["tiny", "--agent", "emoa"], "Did you mean 'emoea'?"),
         (["tiny", "--agent", "spt+fast"], "Did you mean 'fastest'?"),
         (["tiny", "--agent", "emoea:evaluation=5"], "Did you mean 'evaluations'?"),

@@ -1,0 +1,1 @@
+"""Order tables and production logs, as people save them."""

@@ -1,0 +1,99 @@
+"""The sheets of an XLSX workbook."""
+
+import io
+import re
+import zipfile
+import zlib
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from shopsim.model.errors import InputError, suggest
+from shopsim.scenario.reading import MOST_UNPACKED_BYTES, Reading, read_bytes
+from shopsim.scenario.tables.grid import Cell, Grid, Row
+
+MOST_CELLS = 20_000_000
+
+_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,12})["']""")
+_ERROR = re.compile(rb'(<c [^<>]*)t="e"')
+_UNCALCULATED = re.compile(rb'<c (r="\w+")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+
+def read_workbook(path: Path, reading: Reading) -> list[Grid]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_vetted(read_bytes(path), path)))
+        for name in set(reading.sheets) - set(book.sheet_names):
+            raise InputError(f"{path}: no sheet is '{name}'. {suggest(name, book.sheet_names)}")
+        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        if not reading.sheets:
+            hidden = [name for name in book.sheet_names if name not in shown]
+            reading.notes.extend(f"{path}: the hidden sheet {name} is left out." for name in hidden)
+        return [
+            Grid(
+                f"{path}, sheet {name}" if len(book.sheet_names) > 1 else str(path),
+                _rows(book.get_sheet_by_name(name)),
+            )
+            for name in reading.sheets or shown
+        ]
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception
+        cause = "not a zip archive" if isinstance(error, zipfile.BadZipFile | zlib.error) else error
+        raise InputError(
+            f"{path}: cannot read it as a workbook ({cause}). Save it as .xlsx, with no password."
+        ) from None
+
+
+def _vetted(data: bytes, path: Path) -> bytes:
+    """calamine holds a sheet as one dense block, and gives failed formulas as empty cells.
+
+    So check the size first, and turn those cells into text that a reader will stumble on.
+    """
+    vetted = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(vetted, "w") as copy:
+        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+            limit = MOST_UNPACKED_BYTES >> 20
+            raise InputError(f"{path}: it unpacks to over the limit of {limit} MB. Split it.")
+        for name in dict.fromkeys(archive.namelist()):
+            content = archive.read(name)
+            if b"sheetData" in content:
+                if _area(content) > MOST_CELLS:
+                    raise InputError(
+                        f"{path}: a sheet spans over the limit of {MOST_CELLS:,} cells. Delete "
+                        "stray cells far from the table."
+                    )
+                content = _ERROR.sub(rb'\1t="str"', content)
+                content = _UNCALCULATED.sub(rb'<c \1 t="str"><v>#UNCALCULATED</v></c>', content)
+            copy.writestr(name, content)
+    return vetted.getvalue()
+
+
+def _area(sheet: bytes) -> int:
+    letters, height = set(), 0
+    for cell in _CELL.finditer(sheet):
+        if sheet[cell.end() : cell.end() + 40].partition(b">")[0][-1:] != b"/":  # not just a style
+            letters.add(cell[1].upper())
+            height = max(height, int(cell[2]))
+    widths = [sum((c - 64) * 26**n for n, c in enumerate(each[::-1])) for each in letters]
+    return int(max(widths, default=0) * height)
+
+
+def _rows(sheet: Any) -> list[Row]:
+    values = sheet.to_python(skip_empty_area=False)
+    rows = [Row(number, list(map(_cell, row))) for number, row in enumerate(values, 1)]
+    # A merged cell holds its value only at the top, and means it for each of its rows.
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row.cells) and row.cells.count("") < len(row.cells):
+                row.cells[left] = rows[top].cells[left]
+    return [row for row in rows if row.cells.count("") < len(row.cells)]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, time):
+        return timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
+    if isinstance(value, date | timedelta):
+        return value
+    return float(value) if type(value) in (int, float) else str(value).strip()
