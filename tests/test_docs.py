@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import tomllib
 
 import pytest
@@ -31,6 +32,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
 
 @pages_with("sh")
 def test_commands(page, cli):
+    shutil.copytree(ROOT / "docs/examples", "docs/examples")
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         if line.startswith("shopsim "):
             reply = cli(*shlex.split(line, comments=True)[1:])
