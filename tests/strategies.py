@@ -10,6 +10,7 @@ lengths = st.sampled_from([0.3, 1, 2, 4, 9])
 instants = st.sampled_from([0, 0, 0.3, 1, 2, 3, 4, 6, 10, 15])
 periods = st.lists(st.tuples(instants, lengths).map(lambda p: [p[0], round(sum(p), 6)]), max_size=3)
 families = st.sampled_from(FAMILIES)
+seeds = st.integers(0, 99)
 
 
 def _optional(**keys):

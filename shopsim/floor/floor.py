@@ -57,7 +57,7 @@ class Floor:
         self._set_wake()
         while view.jobs or not view.all_arrived:
             if (time := timeline.peek()) >= NEVER:
-                raise watchdog.stuck(self.referee.agent.name)
+                raise watchdog.stuck(self.referee.name)
             view.now = int(time)
             timeline.advance(view.now)
             if not timeline.events and not timeline.called:
@@ -67,7 +67,7 @@ class Floor:
             events, timeline.events, timeline.called = timeline.events, [], False
             yield events
             if view.all_arrived and view.jobs:
-                watchdog.check(self.referee.agent.name)
+                watchdog.check(self.referee.name)
 
     def close(self, status: Literal["finished", "interrupted", "failed"]) -> list[Event]:
         """The events of an instant that was cut short, if any, and the last event."""
@@ -111,7 +111,7 @@ class Floor:
 
     def _end_stage(self, station: Station, job: JobState) -> None:
         self._restless.add(station.index)
-        if station.set_up:
+        if station.state.stage:
             self._timeline.call()
         elif self._step_on(job, station.index):
             self._make_ready(job)
@@ -207,12 +207,12 @@ class Floor:
     def _serve(self, station: Station) -> bool:
         """Start what the machine can start. False if it must be looked at again regardless."""
         machine = station.state
-        has_work = station.set_up if machine.job else machine.queue or machine.planned
+        has_work = machine.stage == "set up" if machine.job else machine.queue or machine.planned
         if not has_work or not machine.up:
             return True
         if station.machine.calendar and not station.is_open():
             return False
-        if station.set_up:
+        if machine.job:
             station.process()
             return True
         if self._following:

@@ -7,7 +7,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from shopsim.model.agent import Agent
+from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import RunError, ShopsimError
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.time import to_units
@@ -17,7 +17,7 @@ from shopsim.model.view import JobState, MachineState, View
 class Referee:
     def __init__(self, agent: Agent, view: View) -> None:
         self.agent, self._view = agent, view
-        self.seconds = 0.0
+        self.name, self.seconds = name_of(agent), 0.0
         self._plans = type(agent).plan is not Agent.plan
 
     def begin(self) -> None:
@@ -106,7 +106,7 @@ class Referee:
             self.seconds += perf_counter() - started
 
     def _foul(self, deed: str) -> RunError:
-        return RunError(f"At time {to_units(self._view.now)}, agent {self.agent.name} {deed}.")
+        return RunError(f"At time {to_units(self._view.now)}, agent {self.name} {deed}.")
 
 
 def describe(job: JobState) -> str:

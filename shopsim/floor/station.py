@@ -34,13 +34,9 @@ class Station:
         self.back_at = 0
         """When the present outage ends."""
 
-        self.set_up = False
-        """The job's setup is done, and its processing has not started."""
-
         self.setbacks = 0
         """The failures in a row that have left the stage no nearer its end."""
 
-        self._setting_up = False
         self._left = self._processing = self._opens_at = 0
         self._alarms: list[Alarm] = []
 
@@ -69,7 +65,6 @@ class Station:
 
     def process(self) -> None:
         """Go on from a finished setup."""
-        self.set_up = False
         self._begin_stage(0)
 
     def _begin_stage(self, setup: int) -> None:
@@ -79,7 +74,7 @@ class Station:
         timeline.events.append(
             Work(timeline.instant, "setup" if setup else "start", job.index, job.step, self.index)
         )
-        self._setting_up, self.setbacks = setup > 0, 0
+        self.state.stage, self.setbacks = "setup" if setup else "processing", 0
         self._left = setup or self._processing
         self.state.expected_work = setup + job.operation.times[self.index]
         self._work()
@@ -100,10 +95,10 @@ class Station:
         assert job
         self._wear_left -= self._left
         state.busy_since = None
-        if self._setting_up:
-            self.set_up, state.expected_work = True, job.operation.times[self.index]
+        if state.stage == "setup":
+            state.stage, state.expected_work = "set up", job.operation.times[self.index]
         else:
-            state.job, state.expected_work = None, 0
+            state.job, state.stage, state.expected_work = None, None, 0
         self._on_stage_end(self, job)
 
     def _wear_out(self, _: object) -> None:
@@ -124,7 +119,7 @@ class Station:
                 return
             yield Alarm(timeline, self.back_at, Phase.REPAIR, self.index)
             self._switch(up=True)
-            if self.state.job and not self.set_up:
+            if self.state.stage in ("setup", "processing"):
                 self._work()
 
     def _pause(self) -> None:

@@ -30,6 +30,14 @@ def bits(stream: Stream) -> np.uint64:
 
 
 @inline
+def lottery(seed: np.uint64, now: int, job: int, machine: int) -> float:
+    """The twin of `agents.dispatching.terms.lottery`."""
+    for part in (now, job, machine):
+        seed = scramble(seed + np.uint64(part + 1) * np.uint64(0x9E3779B97F4A7C15))
+    return float(seed >> np.uint64(11)) / 2.0**53
+
+
+@inline
 def below(stream: Stream, limit: int) -> int:
     """A whole number from 0 to `limit` − 1."""
     return int(np.int64(bits(stream) >> np.uint64(33))) * limit >> 31

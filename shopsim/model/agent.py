@@ -13,10 +13,8 @@ class Agent:
     the next one. At all other times the floor asks `route` and `choose`. All times are ticks.
     """
 
-    @property
-    def name(self) -> str:
-        """What logs and messages call the agent."""
-        return type(self).__name__
+    name: str = ""
+    """What logs and messages call the agent. If it is empty, they take the name of its class."""
 
     def begin(self, view: View) -> None:
         """Forget any earlier run. Called once, before the first decision."""
@@ -36,3 +34,7 @@ class Agent:
     def wake(self, view: View) -> int | None:
         """A later time at which to be asked even if nothing happens; asked again at that time."""
         return None
+
+
+def name_of(agent: Agent) -> str:
+    return agent.name or type(agent).__name__

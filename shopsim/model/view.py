@@ -52,6 +52,9 @@ class MachineState:
     job: JobState | None = None
     """The job on it, which stays there through an outage."""
 
+    stage: Literal["setup", "set up", "processing"] | None = None
+    """A job that is set up waits for its machine to be up and on shift."""
+
     queue: list[JobState] = field(default_factory=list)
     queued_work: int = 0
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from shopsim.agents.dispatching.rules import ROUTINGS, RULES
 from tests.checker import check
 from tests.helpers import events, job, log_text, shop, summary
-from tests.strategies import shops
+from tests.strategies import seeds, shops
 
 SMALL = "evaluations=120,population=12,brood=5"
 PLANNERS = [
@@ -19,7 +19,6 @@ PLANNERS = [
 ]
 rules = st.builds("{}+{}".format, st.sampled_from(list(RULES)), st.sampled_from(list(ROUTINGS)))
 agents = rules | st.sampled_from(PLANNERS)
-seeds = st.integers(0, 99)
 
 
 @given(shops(), rules, seeds)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from operator import attrgetter
 
+from shopsim.agents.dispatching.compiled import CompiledRule
 from shopsim.agents.dispatching.formula import TERMS, Formula
 from shopsim.agents.dispatching.rules import Routing
 from shopsim.agents.dispatching.terms import Terms, lottery
@@ -20,11 +21,11 @@ class Dispatcher(Agent):
     """Each of `priorities` breaks the ties of the one before; job order breaks the rest."""
 
     def __init__(self, name: str, priorities: Sequence[Priority], routing: Routing) -> None:
-        self._name, self.priorities, self.routing = name, tuple(priorities), routing
+        self.name, self.priorities, self.routing = name, tuple(priorities), routing
+        formulas = [each for each in priorities if isinstance(each, Formula)]
 
-    @property
-    def name(self) -> str:
-        return self._name
+        self.compiled = CompiledRule(formulas, routing) if formulas == list(priorities) else None
+        """None if a priority is a Python function, which only the SimPy floor can call."""
 
     def begin(self, view: View) -> None:
         self._functions = [

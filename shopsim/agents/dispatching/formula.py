@@ -51,7 +51,7 @@ def _power(base: float, exponent: float) -> float:
         return math.inf
 
 
-# Each is defined for every argument. `kernels.formulas` has the same, in the same order.
+# Each is defined for every argument. `kernels.dispatching.priority` has their twins.
 FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
     "+": (2, operator.add),
     "-": (2, operator.sub),

@@ -65,7 +65,9 @@ class Routing:
 
 DEFAULT_ROUTING = "balanced"
 ROUTINGS = {
-    "balanced": Routing("Smallest load + 4 p (the default)", load=1.0, time=4.0),
+    "balanced": Routing(
+        "Smallest load + 4 p; the option balance changes the 4 (the default)", load=1.0, time=4.0
+    ),
     "earliest-finish": Routing("Smallest load + p", load=1.0, time=1.0),
     "fastest": Routing("Smallest p (Shen and Yao's MAR1)", time=1.0),
     "least-loaded": Routing("Smallest load (MAR2)", load=1.0),

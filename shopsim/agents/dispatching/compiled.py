@@ -1,0 +1,35 @@
+"""A rule in the form that the compiled engine runs."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from shopsim.agents.dispatching.formula import FUNCTIONS, Formula, Instruction
+from shopsim.agents.dispatching.rules import Routing
+from shopsim.kernels.dispatching.priority import INSTRUCTIONS
+from shopsim.kernels.dispatching.state import Policy
+
+
+class CompiledRule:
+    def __init__(self, priorities: Sequence[Formula], routing: Routing) -> None:
+        program = [step for formula in priorities for step in (*formula.program, "end")]
+        self._policy = Policy(
+            np.array(
+                [INSTRUCTIONS.index(s if isinstance(s, str) else "constant") for s in program]
+            ),
+            np.array([0.0 if isinstance(step, str) else step for step in program]),
+            routing.load,
+            routing.time,
+            routing.random,
+            np.uint64(0),
+        )
+        self.depth = max(max(accumulate(map(_growth, each.program))) for each in priorities)
+        """The rows of stack that it needs."""
+
+    def policy(self, seed: int) -> Policy:
+        return self._policy._replace(seed=np.uint64(seed))
+
+
+def _growth(step: Instruction) -> int:
+    return 1 - FUNCTIONS[step][0] if step in FUNCTIONS else 1

@@ -1,0 +1,207 @@
+"""The loop over instants: the twin of `floor.floor`."""
+
+import math
+
+import numpy as np
+
+from shopsim.kernels.dispatching.machines import fail, next_open, repair, take, work, work_left
+from shopsim.kernels.dispatching.priority import choose
+from shopsim.kernels.dispatching.state import (
+    IDLE,
+    NOBODY,
+    PROCESSING,
+    SET_UP,
+    SETTING_UP,
+    Plant,
+    Policy,
+    Record,
+    State,
+)
+from shopsim.kernels.jit import inline, kernel
+from shopsim.kernels.random import lottery
+from shopsim.model.job_table import Ints
+from shopsim.model.time import NEVER
+
+
+@kernel
+def run(plant: Plant, policy: Policy, state: State) -> None:
+    """Make the decisions that are due, and go on until all jobs are done or none can move."""
+    clock, jobs = state.clock[0], state.jobs
+    while True:
+        for place in range(clock.ready):
+            _route(plant, policy, state, state.ready[place])
+        for place in range(clock.restless):
+            _serve(plant, policy, state, state.restless[place])
+        clock.ready = clock.restless = 0
+        now = jobs[clock.arrived].release if clock.arrived < clock.jobs else NEVER
+        if clock.moving != NOBODY:
+            now = min(now, jobs[clock.moving].ready)
+        for index in range(len(state.machines)):
+            now = min(now, state.next_event[index])
+        if clock.unfinished == 0 or now >= NEVER:
+            return
+        clock.now = now
+        # Machines do not affect each other within an instant, so each takes all its phases at once.
+        for index in range(len(state.machines)):
+            if state.next_event[index] == now:
+                _advance(plant, state, index)
+        while clock.moving != NOBODY and jobs[clock.moving].ready == now:
+            clock.ready = _insert(state.ready, clock.ready, clock.moving)
+            clock.moving = jobs[clock.moving].next
+        while clock.arrived < clock.jobs and jobs[clock.arrived].release == now:
+            clock.ready = _insert(state.ready, clock.ready, clock.arrived)
+            clock.arrived += 1
+
+
+@inline
+def _advance(plant: Plant, state: State, index: int) -> None:
+    clock, machine = state.clock[0], state.machines[index]
+    now = clock.now
+    clock.restless = _insert(state.restless, clock.restless, index)
+    if machine.ends_at == now:
+        machine.wear_left -= machine.left
+        machine.busy_since, machine.ends_at = NOBODY, NEVER
+        job = state.jobs[machine.job]
+        if machine.stage == SETTING_UP:
+            machine.stage, machine.expected_work = SET_UP, plant.routes.time[job.option]
+        else:
+            machine.processed += machine.left
+            machine.stage, machine.expected_work = IDLE, 0
+            if _step_on(plant, state, machine.job):
+                clock.ready = _insert(state.ready, clock.ready, machine.job)
+    if machine.switches_at == now:
+        if machine.up:
+            fail(plant, machine, index, now)
+            _release_queue(plant, state, machine)
+        else:
+            repair(plant, machine, index, now)
+            if machine.stage in (SETTING_UP, PROCESSING):
+                work(plant, machine, index, now)
+            while clock.stranded != NOBODY:
+                clock.ready = _insert(state.ready, clock.ready, clock.stranded)
+                clock.stranded = state.jobs[clock.stranded].next
+
+
+@inline
+def _release_queue(plant: Plant, state: State, machine: Record) -> None:
+    """Jobs that have other machines are routed again."""
+    clock, routes = state.clock[0], plant.routes
+    row, machine.queue = machine.queue, NOBODY
+    while row != NOBODY:
+        job = state.jobs[row]
+        following = job.next
+        if routes.first_option[job.operation + 1] - routes.first_option[job.operation] > 1:
+            machine.queued -= 1
+            machine.queued_work -= routes.time[job.option]
+            clock.ready = _insert(state.ready, clock.ready, row)
+        else:
+            job.next, machine.queue = machine.queue, row
+        row = following
+
+
+@inline
+def _step_on(plant: Plant, state: State, row: int) -> bool:
+    """Finish the job's operation. False if a delay must pass before it goes on."""
+    job = state.jobs[row]
+    delay = plant.routes.delay[job.operation]
+    job.operation += 1
+    if delay:
+        job.ready = state.clock[0].now + delay
+        hold(state, row)
+    return bool(delay == 0)
+
+
+@inline
+def hold(state: State, row: int) -> None:
+    """Put a job among the moving, which are linked in the order of their `ready`."""
+    clock, jobs, job = state.clock[0], state.jobs, state.jobs[row]
+    if clock.moving == NOBODY or job.ready < jobs[clock.moving].ready:
+        job.next, clock.moving = clock.moving, row
+    else:
+        ahead = clock.last_moving if job.ready >= jobs[clock.last_moving].ready else clock.moving
+        while jobs[ahead].next != NOBODY and jobs[jobs[ahead].next].ready <= job.ready:
+            ahead = jobs[ahead].next
+        job.next, jobs[ahead].next = jobs[ahead].next, row
+    if job.next == NOBODY:
+        clock.last_moving = row
+
+
+@inline
+def _route(plant: Plant, policy: Policy, state: State, row: int) -> None:
+    clock, routes, job = state.clock[0], plant.routes, state.jobs[row]
+    while job.operation < job.end:
+        if routes.work_before[job.operation + 1] > routes.work_before[job.operation]:
+            option = routes.first_option[job.operation]
+            if routes.first_option[job.operation + 1] > option + 1:
+                option = _best_option(plant, policy, state, job)
+            if option == NOBODY:
+                job.next, clock.stranded = clock.stranded, row
+            else:
+                join(plant, state, row, option)
+            return
+        if not _step_on(plant, state, row):
+            return
+    job.ready = clock.now
+    clock.unfinished -= 1
+
+
+@inline
+def _best_option(plant: Plant, policy: Policy, state: State, job: Record) -> int:
+    routes, now = plant.routes, state.clock[0].now
+    best, least = NOBODY, math.inf
+    for option in range(routes.first_option[job.operation], routes.first_option[job.operation + 1]):
+        index = routes.machine[option]
+        machine = state.machines[index]
+        if policy.random:
+            cost = lottery(policy.seed + np.uint64(1), now, job.index, index)
+        else:
+            load = machine.queued_work + work_left(plant, machine, index, now)
+            load += next_open(plant, index, now) - now
+            cost = policy.load * load + policy.time * routes.time[option]
+        if machine.up and cost < least:
+            best, least = option, cost
+    return best
+
+
+@inline
+def join(plant: Plant, state: State, row: int, option: int) -> None:
+    clock, job, index = state.clock[0], state.jobs[row], plant.routes.machine[option]
+    machine = state.machines[index]
+    job.option, job.joined = option, clock.now
+    job.next, machine.queue = machine.queue, row
+    machine.queued += 1
+    machine.queued_work += plant.routes.time[option]
+    if machine.stage == IDLE:
+        clock.restless = _insert(state.restless, clock.restless, index)
+
+
+@inline
+def _serve(plant: Plant, policy: Policy, state: State, index: int) -> None:
+    machine, now = state.machines[index], state.clock[0].now
+    machine.opens_at = NEVER
+    if machine.up and (machine.stage == SET_UP or (machine.stage == IDLE and machine.queued)):
+        opens = next_open(plant, index, now)
+        if opens > now:
+            machine.opens_at = opens
+        else:
+            if machine.stage == IDLE:
+                take(plant, state, index, choose(plant, policy, state, index))
+            else:
+                machine.stage = PROCESSING
+                machine.left = plant.routes.actual[state.jobs[machine.job].option]
+            work(plant, machine, index, now)
+    state.next_event[index] = min(machine.ends_at, machine.switches_at, machine.opens_at)
+
+
+@inline
+def _insert(items: Ints, count: int, item: int) -> int:
+    """Add an item to a sorted set of `count`, and return its new size."""
+    place = count
+    while place > 0 and items[place - 1] > item:
+        place -= 1
+    if place > 0 and items[place - 1] == item:
+        return count
+    for later in range(count, place, -1):
+        items[later] = items[later - 1]
+    items[place] = item
+    return count + 1

@@ -1,0 +1,195 @@
+"""Priority formulas: the twin of `agents.dispatching`'s formulas and terms.
+
+Speed trick: each instruction is applied to the whole queue, so it is decoded only once.
+"""
+
+import math
+
+import numpy as np
+
+from shopsim.kernels.dispatching.machines import work_left
+from shopsim.kernels.dispatching.state import NOBODY, Plant, Policy, Record, State
+from shopsim.kernels.jit import inline
+from shopsim.kernels.random import lottery
+from shopsim.kernels.setups import setup_time
+from shopsim.model.job_table import Floats, Ints
+from shopsim.model.time import NEVER, TICKS, TIE
+
+INSTRUCTIONS = (
+    *("p", "R", "allowance", "slack", "d", "release", "joined", "done", "winq", "npt", "setup"),
+    *("n", "w", "random", "t", "mean_p", "mean_setup", "queued", "constant"),
+    *("+", "-", "*", "/", "**", "min", "max", "neg", "abs", "exp", "log", "sqrt", "end"),
+)
+_P, _R, _ALLOWANCE, _SLACK, _D, _RELEASE, _JOINED, _DONE, _WINQ, _NPT, _SETUP = range(11)
+_N, _W, _RANDOM, _T, _MEAN_P, _MEAN_SETUP, _QUEUED, _CONSTANT = range(11, 19)
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _MIN, _MAX = range(19, 26)
+_NEGATE, _ABS, _EXP, _LOG, _SQRT, _END = range(26, 32)
+
+
+@inline
+def choose(plant: Plant, policy: Policy, state: State, index: int) -> int:
+    """The job of the machine's queue that goes first."""
+    row: int = state.machines[index].queue
+    if state.jobs[row].next == NOBODY:
+        return row
+    count, place = list_queue(state, index), 0
+    while count > 1 and place < len(policy.code):
+        place = evaluate(plant, policy, state, index, count, place)
+        count = _keep_least(state.candidates, state.stack[0], count)
+    row = state.candidates[0]
+    for candidate in range(1, count):
+        row = min(row, state.candidates[candidate])
+    return int(row)
+
+
+@inline
+def list_queue(state: State, index: int) -> int:
+    row, count = state.machines[index].queue, 0
+    while row != NOBODY:
+        state.candidates[count] = row
+        row, count = state.jobs[row].next, count + 1
+    return count
+
+
+@inline
+def evaluate(plant: Plant, policy: Policy, state: State, index: int, count: int, place: int) -> int:
+    """Run the formula at `place` into the stack's first row, and return where the next begins."""
+    top = -1
+    while policy.code[place] != _END:
+        code = policy.code[place]
+        if code <= _CONSTANT:
+            top += 1
+            if code < _T:
+                _job_term(plant, policy, state, index, code, state.stack[top, :count])
+            else:
+                value = policy.constants[place]
+                value = value if code == _CONSTANT else _queue_term(plant, state, index, code)
+                for each in range(count):
+                    state.stack[top, each] = value
+        elif code < _NEGATE:
+            top -= 1
+            _combine(code, state.stack[top, :count], state.stack[top + 1])
+        else:
+            _apply(code, state.stack[top, :count])
+        place += 1
+    return place + 1
+
+
+@inline
+def _keep_least(candidates: Ints, values: Floats, count: int) -> int:
+    least = math.inf
+    for each in range(count):
+        values[each] = values[each] if values[each] == values[each] else math.inf  # NaN goes last
+        least = min(least, values[each])
+    limit, kept = least + TIE * abs(least) if math.isfinite(least) else least, 0
+    for each in range(count):
+        candidates[kept] = candidates[each]
+        kept += values[each] <= limit
+    return kept
+
+
+@inline
+def _job_term(
+    plant: Plant, policy: Policy, state: State, index: int, code: int, values: Floats
+) -> None:
+    routes, now = plant.routes, state.clock[0].now
+    for each in range(len(values)):
+        job = state.jobs[state.candidates[each]]
+        if code == _P:
+            value = routes.time[job.option] / TICKS
+        elif code == _W:
+            value = job.weight
+        elif code <= _D:
+            later = routes.work_before[job.end] - routes.work_before[job.operation + 1]
+            work = routes.time[job.option] + later
+            since = 0 if code == _D else now + work if code == _SLACK else now
+            until_due = math.inf if job.due >= NEVER else (job.due - since) / TICKS
+            value = work / TICKS if code == _R else until_due
+        elif code in (_WINQ, _NPT):
+            load, time = _next_machine(plant, state, job)
+            value = (load if code == _WINQ else time) / TICKS
+        elif code == _N:
+            value = float(job.end - job.operation)
+        elif code == _JOINED:
+            value = job.joined / TICKS
+        elif code == _RELEASE:
+            value = job.release / TICKS
+        elif code == _DONE:
+            value = (routes.work_before[job.operation] - routes.work_before[job.first]) / TICKS
+        elif code == _SETUP:
+            family = state.machines[index].family
+            value = setup_time(plant.setups, index, family, job.family) / TICKS
+        else:
+            value = lottery(policy.seed, now, job.index, index)
+        values[each] = value
+
+
+@inline
+def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
+    """The load and the time of the least loaded machine for the job's next operation."""
+    if job.operation + 1 == job.end:
+        return 0, 0
+    routes, now = plant.routes, state.clock[0].now
+    least, time = np.int64(NEVER), 0
+    for option in range(
+        routes.first_option[job.operation + 1], routes.first_option[job.operation + 2]
+    ):
+        machine = state.machines[routes.machine[option]]
+        load = machine.queued_work + work_left(plant, machine, routes.machine[option], now)
+        if load < least:
+            least, time = load, routes.time[option]
+    return int(least), time
+
+
+@inline
+def _queue_term(plant: Plant, state: State, index: int, code: int) -> float:
+    machine = state.machines[index]
+    if code == _T:
+        return float(state.clock[0].now / TICKS)
+    if code == _QUEUED:
+        return float(machine.queued)
+    total = machine.queued_work
+    if code == _MEAN_SETUP:
+        row, total = machine.queue, 0
+        while row != NOBODY:
+            total += setup_time(plant.setups, index, machine.family, state.jobs[row].family)
+            row = state.jobs[row].next
+    return float(total / TICKS / machine.queued)
+
+
+@inline
+def _combine(code: int, left: Floats, right: Floats) -> None:
+    for each in range(len(left)):
+        a, b = left[each], right[each]
+        if code == _MULTIPLY:
+            a *= b
+        elif code == _ADD:
+            a += b
+        elif code == _SUBTRACT:
+            a -= b
+        elif code == _DIVIDE:
+            a = a / b if b != 0 else math.inf if a > 0 else -math.inf if a < 0 else 0.0
+        elif code == _MAX:
+            a = b if b > a else a
+        elif code == _MIN:
+            a = b if b < a else a
+        else:
+            a = math.pow(abs(a), b)
+        left[each] = a
+
+
+@inline
+def _apply(code: int, values: Floats) -> None:
+    for each in range(len(values)):
+        a = values[each]
+        if code == _NEGATE:
+            a = -a
+        elif code == _EXP:
+            a = math.inf if a > 709 else math.exp(a)
+        elif code == _ABS:
+            a = abs(a)
+        elif code == _LOG:
+            a = math.log(a) if a > 0 else -math.inf
+        else:
+            a = math.sqrt(a) if a > 0 else 0.0
+        values[each] = a

@@ -1,0 +1,93 @@
+"""Putting the engine into a state: the empty shop, or whatever an agent sees."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from shopsim.kernels.dispatching.state import (
+    IDLE,
+    MACHINE,
+    NOBODY,
+    PROCESSING,
+    SET_UP,
+    SETTING_UP,
+    Records,
+    Routes,
+    State,
+)
+from shopsim.kernels.setups import Families
+from shopsim.model.shop import Machine
+from shopsim.model.time import NEVER
+from shopsim.model.view import MachineState, View
+
+
+def idle_machines(machines: Sequence[Machine], families: Families) -> Records:
+    """Machines that are up and empty, and have no failure ahead."""
+    records = np.zeros(len(machines), MACHINE)
+    records["up"], records["restarts"] = True, [machine.restarts for machine in machines]
+    records["family"] = families.number(machine.initial_family for machine in machines)
+    for field in ("job", "queue", "busy_since"):
+        records[field] = NOBODY
+    for field in ("ends_at", "switches_at", "opens_at", "wear_left"):
+        records[field] = NEVER
+    return records
+
+
+def set_empty(state: State, machines: Records, jobs: Records, now: int = 0) -> None:
+    """All of `jobs` are still to arrive."""
+    state.machines[:], state.jobs[: len(jobs)] = machines, jobs
+    state.restless[:] = np.arange(len(machines))
+    state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines)
+
+
+def set_present(state: State, routes: Routes, families: Families, view: View) -> None:
+    """Bring the first jobs of an empty state, which are the view's, to where they are now.
+
+    What no agent sees is left to the caller: when machines fail and return, and the actual work
+    `left` in their stages, which is set as planned.
+    """
+    rows = {index: row for row, index in enumerate(view.jobs)}
+    present, jobs, clock = list(view.jobs.values()), state.jobs[: len(rows)], state.clock[0]
+    jobs["operation"] = jobs["first"] + np.array([job.step for job in present], np.int64)
+    jobs["ready"], jobs["joined"] = [j.ready for j in present], [j.joined for j in present]
+    ranks = [0 if j.machine is None else list(j.operation.times).index(j.machine) for j in present]
+    jobs["option"] = routes.first_option[jobs["operation"]] + np.array(ranks, np.int64)
+    following = [NOBODY] * len(rows)
+
+    def link(chain: list[int]) -> int:
+        for row, after in pairwise(chain):
+            following[row] = after
+        return chain[0] if chain else NOBODY
+
+    moving = [row for row, job in enumerate(present) if job.status == "moving"]
+    moving.sort(key=lambda row: present[row].ready)
+    clock["moving"], clock["last_moving"] = link(moving), moving[-1] if moving else NOBODY
+    ready = [n for n, job in enumerate(present) if job.status == "waiting" and job.machine is None]
+    state.ready[: len(ready)], clock["ready"], clock["arrived"] = ready, len(ready), len(rows)
+    machines, seen = state.machines, view.machines
+    machines["queue"] = [link([rows[job.index] for job in each.queue]) for each in seen]
+    jobs["next"] = following
+    machines["family"] = families.number(each.family for each in seen)
+    machines["job"] = [rows[each.job.index] if each.job else NOBODY for each in seen]
+    machines[["up", "stage", "queued", "queued_work", "expected_work"]] = [
+        (each.up, _stage(each), len(each.queue), each.queued_work, each.expected_work)
+        for each in seen
+    ]
+    machines[["busy_since", "left", "ends_at"]] = [_progress(each, view.now) for each in seen]
+
+
+def _stage(machine: MachineState) -> int:
+    stages = {"setup": SETTING_UP, "set up": SET_UP, "processing": PROCESSING}
+    return stages[machine.stage] if machine.stage else IDLE
+
+
+def _progress(machine: MachineState, now: int) -> tuple[int, int, int]:
+    left = machine.expected_work
+    if machine.job and machine.stage == "setup":
+        left -= machine.job.operation.times[machine.index]
+    if machine.busy_since is None:
+        return NOBODY, max(1, left), NEVER
+    done = machine.machine.worked(now) - machine.busy_since
+    left = max(left, done + 1)  # an operation that overruns its planned time is about to end
+    return machine.busy_since, left, machine.machine.finish(now, left - done)
