@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from shopsim.agents.catalogue import make_agent
+    from shopsim.api.comparing import compare
     from shopsim.api.loading import load
     from shopsim.api.running import run
     from shopsim.model.agent import Agent
@@ -24,6 +25,7 @@ __all__ = [
     "ShopsimError",
     "ShopsimWarning",
     "Slot",
+    "compare",
     "load",
     "make_agent",
     "run",
@@ -32,6 +34,7 @@ __all__ = [
 # Names are imported on first use, so that `shopsim --help` does not wait for numba.
 _HOMES = {
     "agents.catalogue": ("make_agent",),
+    "api.comparing": ("compare",),
     "api.loading": ("load",),
     "api.running": ("run",),
     "model.agent": ("Agent",),

@@ -1,71 +1,134 @@
 """From a specification such as `atc+fastest:k=3` to an agent."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field, create_model
 
-from shopsim.agents.dispatching.agent import Dispatcher
+from shopsim.agents import user_code
+from shopsim.agents.dispatching.agent import Dispatcher, Priority
 from shopsim.agents.dispatching.formula import parse
-from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES
-from shopsim.agents.options import Options, show
+from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
+from shopsim.agents.options import Options, show, split_options
 from shopsim.agents.rescheduling.agent import Rescheduler
-from shopsim.agents.rescheduling.options import EmoeaOptions, ReschedulingOptions
+from shopsim.agents.rescheduling.options import EmoeaOptions
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
+from shopsim.scenario.overrides import parse_value
 
-RESCHEDULERS: dict[str, type[ReschedulingOptions]] = {"emoea": EmoeaOptions}
+AgentLike = Agent | str | Callable[..., Any]
+
+PLANNERS: dict[str, tuple[type[Options], Callable[[str, Any], Agent], str]] = {
+    "emoea": (EmoeaOptions, Rescheduler, "Plans at critical events by epsilon-MOEA (the default)"),
+}
+
+_USER_CODE = re.compile(r"(.+?\.py):(\w+)(?:\+([\w-]+))?(?::(.*))?", re.DOTALL)
 
 
 def make_agent(spec: str, /, **options: Any) -> Agent:
     """The agent that `--agent SPEC` names. Keywords add options, which may be Python objects."""
+    if code := _USER_CODE.fullmatch(spec.strip()):
+        return _users_agent(code, options)
     name, _, listed = (part.strip() for part in spec.partition(":"))
     options = split_options(listed, f"agent {name}") | options
-    label = name + ":" * bool(options) + ",".join(f"{k}={show(v)}" for k, v in options.items())
+    label = _label(name, options)
     kind, _, routing = name.lower().partition("+")
-    if kind in RULES:
-        return _dispatcher(label, kind, routing or DEFAULT_ROUTING, options)
-    if kind not in RESCHEDULERS:
-        raise InputError(f"unknown agent '{kind}'. {suggest(kind, [*RESCHEDULERS, *RULES])}")
+    if kind in (*RULES, "rule"):
+        return _dispatcher(label, kind, routing, options)
+    if kind not in PLANNERS:
+        remedy = suggest(kind, [*PLANNERS, "rule", *RULES])
+        remedy = {"rules": "Only compare takes it."}.get(kind, remedy)
+        remedy = f"Name a class in it, as in {name}:MyAgent." if kind.endswith(".py") else remedy
+        raise InputError(f"unknown agent '{kind}'. {remedy}")
     if routing:
         raise InputError(f"agent {kind} picks its own machines. Leave out '+{routing}'.")
-    return Rescheduler(label, RESCHEDULERS[kind].read(f"agent {kind}", options))
+    settings, build, _ = PLANNERS[kind]
+    return build(label, settings.read(f"agent {kind}", options))
 
 
-def split_options(text: str, owner: str) -> dict[str, Any]:
-    options: dict[str, Any] = {}
-    for pair in split_commas(text):
-        key, equals, value = (part.strip() for part in pair.partition("="))
-        if not equals or key in options:
-            cause = "is given twice" if equals else "has no value"
-            raise InputError(f"{owner}: option '{key}' {cause}. Write name:option=value,...")
-        options[key] = value
-    return options
+def as_agent(agent: AgentLike) -> Agent:
+    """A class stands for an instance of it, and a function for a rule with that priority."""
+    if isinstance(agent, str):
+        return make_agent(agent)
+    if isinstance(agent, Agent):
+        return agent
+    if isinstance(agent, type) and issubclass(agent, Agent):
+        return agent()
+    if isinstance(agent, type) or not callable(agent):
+        raise InputError(f"{agent!r:.60} is no agent. Give a name, an Agent or a function.")
+    return _dispatcher(show(agent), "rule", "", {"priority": agent})
 
 
-def split_commas(text: str) -> list[str]:
-    """Split at the commas that stand outside all brackets."""
-    parts, depth = [""], 0
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if character == "," and depth == 0:
-            parts.append("")
-        else:
-            parts[-1] += character
-    return [part.strip() for part in parts if part.strip()]
+def expand(spec: str) -> list[str]:
+    """In a comparison, `rules` stands for every rule and `+all` for every routing."""
+    name, colon, listed = spec.strip().partition(":")
+    kind, _, routing = name.lower().partition("+")
+    if kind != "rules" and routing != "all":
+        return [spec]
+    routings = [f"+{r}" for r in ROUTINGS] if routing == "all" else [f"+{routing}" * bool(routing)]
+    kinds = RULES if kind == "rules" else [kind]
+    return [each + how + colon + listed for each in kinds for how in routings]
+
+
+def _label(name: str, options: Mapping[str, Any]) -> str:
+    return name + ":" * bool(options) + ",".join(f"{k}={show(v)}" for k, v in options.items())
+
+
+def _users_agent(code: re.Match[str], keywords: Mapping[str, Any]) -> Agent:
+    path, name, routing = Path(code[1]), code[2], code[3] or ""
+    listed = split_options(code[4] or "", f"agent {name}")
+    # The label leaves out the folder, since a log holds no path.
+    label = _label(f"{path.name}:{name}" + f"+{routing}" * bool(routing), listed | dict(keywords))
+    found = user_code.find(path, name)
+    if callable(found) and not isinstance(found, type):
+        return _dispatcher(label, "rule", routing, {**listed, **keywords, "priority": found})
+    if not (isinstance(found, type) and issubclass(found, Agent)) or routing:
+        raise InputError(
+            f"{path}: '{name}' must be a priority function, or a subclass of shopsim.Agent with "
+            "no routing after it."
+        )
+    try:
+        agent = found(**{key: parse_value(text) for key, text in listed.items()} | dict(keywords))
+    except Exception as error:
+        raise user_code.failure(path, error) from None
+    if not agent.name:
+        agent.name = label
+    return agent
 
 
 def _dispatcher(label: str, kind: str, routing_name: str, options: Mapping[str, Any]) -> Dispatcher:
-    if routing_name not in ROUTINGS:
-        remedy = suggest(routing_name, ROUTINGS)
-        raise InputError(f"agent {kind}: unknown routing '{routing_name}'. {remedy}")
-    rule, routing = RULES[kind], ROUTINGS[routing_name]
-    defaults = {
-        **rule.parameters,
-        **({"balance": routing.time} if routing_name == "balanced" else {}),
-    }
+    options, owner = dict(options), f"agent {kind}"
+    routing = _routing(routing_name or DEFAULT_ROUTING, owner)
+    if kind == "rule":
+        priorities, defaults = [options.pop("priority", None), options.pop("ties", None)], {}
+        if priorities[0] is None:
+            raise InputError("agent rule: it has no formula. Write rule:priority=2*p+winq.")
+    else:
+        priorities, defaults = (
+            [RULES[kind].priority, RULES[kind].ties],
+            dict(RULES[kind].parameters),
+        )
+    if routing is ROUTINGS["balanced"]:
+        defaults["balance"] = routing.time
     fields: dict[str, Any] = {key: (float, Field(value, gt=0)) for key, value in defaults.items()}
-    values = dict(create_model(kind, __base__=Options, **fields).read(f"agent {kind}", options))
-    routing = replace(routing, time=float(values.get("balance", routing.time)))
-    return Dispatcher(label, [parse(t, values) for t in (rule.priority, rule.ties) if t], routing)
+    values = dict(create_model(kind, __base__=Options, **fields).read(owner, options))
+    try:
+        parsed: list[Priority] = [
+            each if callable(each) else parse(str(each), values)
+            for each in priorities
+            if each is not None
+        ]
+    except ValueError as error:
+        raise InputError(f"{owner}: {error}") from None
+    return Dispatcher(
+        label, parsed, replace(routing, time=float(values.get("balance", routing.time)))
+    )
+
+
+def _routing(name: str, owner: str) -> Routing:
+    if name not in ROUTINGS:
+        raise InputError(f"{owner}: unknown routing '{name}'. {suggest(name, ROUTINGS)}")
+    return ROUTINGS[name]

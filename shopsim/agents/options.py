@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from shopsim.model.errors import InputError
 from shopsim.scenario.faults import first_fault
+from shopsim.scenario.overrides import split_commas
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -48,3 +49,14 @@ def show(value: Any) -> str:
     if callable(value):
         return str(getattr(value, "__name__", type(value).__name__))
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def split_options(text: str, owner: str) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for pair in split_commas(text):
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals or key in options:
+            cause = "is given twice" if equals else "has no value"
+            raise InputError(f"{owner}: option '{key}' {cause}. Write name:option=value,...")
+        options[key] = value
+    return options

@@ -43,3 +43,9 @@ def check_seed(seed: int) -> int:
     if not hasattr(seed, "__index__") or seed < 0:
         raise InputError(f"the seed is {seed!r}. Give a whole number, 0 or more.")
     return int(seed)
+
+
+def check_count(what: str, count: int, most: int) -> int:
+    if not hasattr(count, "__index__") or not 1 <= count <= most:
+        raise InputError(f"{what} is {count!r}. Give a whole number from 1 to {most:,}.")
+    return int(count)

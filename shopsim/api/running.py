@@ -1,19 +1,21 @@
 """`shopsim.run` and its result."""
 
-import html
+from collections.abc import Callable
 from contextlib import nullcontext
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shopsim.agents.catalogue import make_agent
+from shopsim.agents.catalogue import AgentLike, as_agent
 from shopsim.api.loading import PathLike, as_scenario, check_seed
 from shopsim.experiment.folder import Folder
-from shopsim.experiment.simulation import Progress, run_scenario
+from shopsim.experiment.simulation import Progress, header_for, run_scenario
+from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.log.history import History
-from shopsim.log.measures import MEASURES, Measures
+from shopsim.log.measures import Measures
 from shopsim.log.tables import jobs_table, schedule_table
-from shopsim.model.agent import Agent
-from shopsim.report.wording import summary_rows
+from shopsim.log.writer import Header
+from shopsim.report.wording import html_table, summary_rows
 from shopsim.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -23,18 +25,19 @@ if TYPE_CHECKING:
 class Run:
     """The result of a run."""
 
-    def __init__(self, history: History, measures: Measures) -> None:
-        self._history, self._measures = history, measures
+    def __init__(self, header: Header, measures: Measures, history: Callable[[], History]) -> None:
+        self._header, self._measures, self._get_history = header, measures, history
+
+    @cached_property
+    def _history(self) -> History:
+        return self._get_history()
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json: what was run, and the measures."""
-        header = self._history.header
-        return {
-            "scenario": header.scenario,
-            "agent": header.agent,
-            "seed": header.seed,
-        } | self._measures
+        header = self._header
+        what = {"scenario": header.scenario, "agent": header.agent, "seed": header.seed}
+        return what | self._measures
 
     @property
     def schedule(self) -> Any:
@@ -58,7 +61,7 @@ class Run:
         return "{scenario} under {agent}, seed {seed}".format(**self.summary)
 
     def _rows(self) -> list[tuple[str, str, str]]:
-        return summary_rows(self._measures, MEASURES, self._history.shop.clock)
+        return summary_rows(self._measures, self._header.shop.clock)
 
     def __repr__(self) -> str:
         lines = [
@@ -67,11 +70,7 @@ class Run:
         return "\n".join([self._title(), *lines])
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            "<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>"
-            for row in self._rows()
-        )
-        return f"<table><caption>{html.escape(self._title())}</caption>{rows}</table>"
+        return html_table(self._title(), self._rows())
 
     def _save(self, folder: Folder) -> None:
         from shopsim.report.figures import gantt
@@ -86,7 +85,7 @@ class Run:
 
 def run(
     scenario: Scenario | PathLike,
-    agent: Agent | str = "emoea",
+    agent: AgentLike = "emoea",
     *,
     seed: int = 0,
     out: PathLike | None = None,
@@ -98,11 +97,18 @@ def run(
     With `out`, the log and the tables go to that folder; `force` replaces earlier results there.
     `progress` is called with the number of jobs done and the number of all jobs.
     """
-    scenario, seed = as_scenario(scenario), check_seed(seed)
-    agent = agent if isinstance(agent, Agent) else make_agent(agent)
+    shop, decider, seed = as_scenario(scenario), as_agent(agent), check_seed(seed)
+    header = header_for(shop, decider, seed)
+    rule = compiled_form(decider) if out is None else None
+    if rule and (measures := Trial(shop, seed).measure_rule(rule)):
+        if progress:
+            progress(shop.job_count, shop.job_count)
+        # With no log to write, the SimPy floor need only run if its tables are asked for.
+        return Run(header, measures, lambda: run_scenario(shop, decider, seed)[0])
     folder = None if out is None else Folder(Path(out), force)
     with folder.log() if folder else nullcontext() as log:
-        result = Run(*run_scenario(scenario, agent, seed, log, progress))
+        history, measures = run_scenario(shop, decider, seed, log, progress)
+    result = Run(header, measures, lambda: history)
     if folder:
         result._save(folder)
     return result

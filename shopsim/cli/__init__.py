@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
+from shopsim.cli.compare import compare
 from shopsim.cli.importing import import_files
+from shopsim.cli.listing import list_built_ins
 from shopsim.cli.run import run
 from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError, ShopsimError, ShopsimWarning
@@ -19,7 +21,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(compare)
 app.command("import")(import_files)
+app.command("list")(list_built_ins)
 
 
 def _show_version(wanted: bool) -> None:

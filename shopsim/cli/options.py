@@ -24,6 +24,7 @@ Sources = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="Picks the random world.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")]
 Force = Annotated[bool, Option("--force", help="Replace earlier results.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]
 

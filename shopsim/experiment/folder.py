@@ -10,7 +10,12 @@ from shopsim.log.tables import Table
 from shopsim.model.errors import InputError, RunError
 
 LOG = "events.jsonl"
-_RESULTS = ("summary.json", LOG, "schedule.csv", "jobs.csv", "gantt.png")
+JOURNAL = "unfinished.jsonl"
+_RESULTS = ("summary.json", LOG, "schedule.csv", "jobs.csv", "results.csv", "gantt.png")
+
+
+def no_room(path: Path, error: OSError) -> RunError:
+    return RunError(f"{path}: cannot write it: {error.strerror}. Make room, or change --out.")
 
 
 def check_free(path: Path, force: bool) -> None:
@@ -37,7 +42,8 @@ class Folder:
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise self._unusable(error) from None
-        if self._earlier and not force:
+        self._journal = self.path / JOURNAL if results else None
+        if (self._earlier or (self._journal and self._journal.exists())) and not force:
             raise InputError(
                 f"{path} holds earlier results. Choose another folder, or add --force."
             )
@@ -64,7 +70,7 @@ class Folder:
             with file:
                 yield file
         except OSError as error:
-            raise RunError(f"{path}: cannot write it: {error.strerror}. Make room.") from None
+            raise no_room(path, error) from None
 
     def table(self, name: str, table: Table) -> None:
         with self.text(name) as file:
@@ -85,6 +91,8 @@ class Folder:
                 (self.path / name).unlink(missing_ok=True)
             for name in sorted(self._staged, key=lambda name: name == "summary.json"):
                 (self.path / f"{name}.partial").replace(self.path / name)
+            if self._journal:
+                self._journal.unlink(missing_ok=True)
         except OSError as error:
             raise self._unusable(error) from None
         self._earlier, self._staged = [], []

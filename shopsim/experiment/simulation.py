@@ -7,7 +7,7 @@ from shopsim.floor.floor import Floor
 from shopsim.log.history import History
 from shopsim.log.measures import Measures, measure_history
 from shopsim.log.writer import Header, LogWriter
-from shopsim.model.agent import Agent
+from shopsim.model.agent import Agent, name_of
 from shopsim.model.events import Event
 from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import Scenario
@@ -23,15 +23,13 @@ def run_scenario(
     log: TextIO | None = None,
     progress: Progress | None = None,
 ) -> tuple[History, Measures]:
-    header = Header(
-        scenario.name,
-        agent.name,
-        seed,
-        scenario.warmup_jobs,
-        scenario.shop,
-        scenario.shop_document(),
-    )
+    header = header_for(scenario, agent, seed)
     return simulate(Floor(draw_world(scenario, seed), agent), header, log, progress)
+
+
+def header_for(scenario: Scenario, agent: Agent, seed: int) -> Header:
+    shop = scenario.shop, scenario.shop_document()
+    return Header(scenario.name, name_of(agent), seed, scenario.warmup_jobs, *shop)
 
 
 def simulate(

@@ -31,6 +31,8 @@ MEASURES = {
     "decision_seconds": "Seconds deciding",
 }
 
+COUNTS = ("jobs_finished", "reschedules")
+
 
 class Outcome(NamedTuple):
     completions: Ints

@@ -5,28 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from shopsim.log.history import NOT_YET, History
 from shopsim.model.time import TICKS, subtract
+from shopsim.report.style import COLOURS, DARK, PALE, RED, new_axes
 from shopsim.report.wording import time_label
-
-# Okabe and Ito's colours, which readers with any common colour blindness tell apart.
-JOB_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#f0e442")
-OUTAGE, SETUP, OFF_SHIFT = "#d55e00", "#333333", "#e3e3e3"
-
-
-def new_axes(height: float = 3.6, width: float = 10) -> Axes:
-    """Axes on a figure that pyplot does not track, so that drawing needs no screen."""
-    return Figure(figsize=(width, height), layout="constrained").add_subplot()
 
 
 def gantt(history: History, axes: Axes | None = None) -> Axes:
     machines, operations = history.shop.machines, history.operations
     axes = axes or new_axes(min(1.6 + 0.32 * len(machines), 20))
     done = operations.end != NOT_YET
-    colours = np.array(JOB_COLOURS)[operations.job[done] % len(JOB_COLOURS)]
+    colours = np.array(COLOURS)[operations.job[done] % len(COLOURS)]
     few = done.sum() <= 150
     bars = np.column_stack([operations.machine, operations.start, operations.end])[done]
     _bars(axes, bars, 0.7, facecolors=colours, edgecolors="white", linewidths=0.5 * few)
@@ -43,11 +34,11 @@ def gantt(history: History, axes: Axes | None = None) -> Axes:
         if machine.calendar
         for interval in machine.calendar.closed(history.now)
     ]
-    legend = [Patch(facecolor=JOB_COLOURS[0], label="Processing (colour by job)")]
+    legend = [Patch(facecolor=COLOURS[0], label="Processing (colour by job)")]
     for label, spans, height, style in (
-        ("Setup", setups.tolist(), 0.7, {"facecolor": SETUP}),
-        ("Off shift", closed, 0.9, {"facecolor": OFF_SHIFT}),
-        ("Outage", outages, 0.9, {"facecolor": "white", "edgecolor": OUTAGE, "hatch": "////"}),
+        ("Setup", setups.tolist(), 0.7, {"facecolor": DARK}),
+        ("Off shift", closed, 0.9, {"facecolor": PALE}),
+        ("Outage", outages, 0.9, {"facecolor": "white", "edgecolor": RED, "hatch": "////"}),
     ):
         if spans:
             _bars(axes, spans, height, linewidth=0, **style)
@@ -77,7 +68,7 @@ def _name_bars(axes: Axes, history: History, bars: Sequence[list[int]], jobs: li
             stretches = subtract([(start, end)], calendar.closed(end)) or [(start, end)]
             start, end = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
         if end - start > history.now * 0.009 * (len(name) + 0.5):
-            dark = job % len(JOB_COLOURS) in (0, 2)
+            dark = job % len(COLOURS) in (0, 2)
             style = {
                 "ha": "center",
                 "va": "center",

@@ -1,7 +1,9 @@
 """Numbers and units as people read them."""
 
 from collections.abc import Sequence
+from html import escape
 
+from shopsim.log.measures import MEASURES
 from shopsim.model.time import Clock
 
 _SHARES = ("late_share", "utilisation")
@@ -27,6 +29,19 @@ def time_label(clock: Clock, what: str = "Time") -> str:
     return f"{what} ({clock.unit or 'time units'})"
 
 
+def measure_label(measure: str, clock: Clock) -> str:
+    return MEASURES[measure] if measure in _PLAIN else time_label(clock, MEASURES[measure])
+
+
+def html_table(caption: str, rows: Sequence[Sequence[str]], headed: bool = False) -> str:
+    """For notebooks."""
+    body = ""
+    for place, row in enumerate(rows):
+        tag = "th" if headed and not place else "td"
+        body += "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+    return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+
+
 def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     """Rows as aligned text: the first `left` columns to the left, the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -39,12 +54,10 @@ def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     )
 
 
-def summary_rows(
-    measures: dict[str, float], labels: dict[str, str], clock: Clock
-) -> list[tuple[str, str, str]]:
+def summary_rows(measures: dict[str, float], clock: Clock) -> list[tuple[str, str, str]]:
     """Label, value and remark for each measure, with the bound beside the tardiness."""
     rows = []
-    for key, label in labels.items():
+    for key, label in MEASURES.items():
         remark = unit(key, clock)
         if key == "weighted_tardiness":
             bound = number(measures["tardiness_bound"])

@@ -26,6 +26,19 @@ def parse_value(text: str) -> Any:
         return text.strip()
 
 
+def split_commas(text: str) -> list[str]:
+    """Split at the commas that stand outside all brackets and quotes."""
+    parts, depth, quoted = [""], 0, False
+    for character in text:
+        quoted ^= character == '"'
+        depth += 0 if quoted else (character in "([{") - (character in ")]}")
+        if character == "," and depth == 0 and not quoted:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [part.strip() for part in parts if part.strip()]
+
+
 def override(document: Document, changes: Mapping[str, Any]) -> Document:
     if changes:
         document = deepcopy(document)

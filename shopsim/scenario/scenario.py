@@ -11,7 +11,7 @@ from shopsim.model.job import Job, Operation
 from shopsim.model.job_table import JobTable, JobTableBuilder
 from shopsim.model.preferences import Preferences
 from shopsim.model.shop import Shop
-from shopsim.model.time import Clock, Interval, to_ticks
+from shopsim.model.time import NEVER, Clock, Interval, to_ticks
 from shopsim.scenario.demand import build_demand, delay_after
 from shopsim.scenario.faults import Fault, dotted, first_fault
 from shopsim.scenario.machines import MachinePark
@@ -49,6 +49,11 @@ class Scenario:
     @property
     def job_count(self) -> int:
         return len(self.listed_names) + self.generated_jobs
+
+    @property
+    def has_due_dates(self) -> bool:
+        products = self.shop.demand.products if self.shop.demand and self.generated_jobs else ()
+        return any(each.due_factor for each in products) or bool((self.listed.due < NEVER).any())
 
     def shop_document(self) -> Document:
         """The keys that describe the shop, without the jobs and outages that befall it."""

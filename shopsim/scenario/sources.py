@@ -52,6 +52,10 @@ def load_scenario(
     return replace(scenario, notes=reading.notes, real_flow_times=reading.flow_times)
 
 
+def load_tiny() -> Scenario:
+    return load_scenario([str(bundled()["tiny"])], {}, Reading())
+
+
 def _find(source: str) -> Path:
     path, names = Path(source), bundled()
     if source in names and not path.is_file():

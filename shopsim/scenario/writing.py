@@ -32,19 +32,19 @@ def as_toml(document: Document, remarks: Iterable[str] = ()) -> str:
 
 def _pair(key: str, value: Any) -> str:
     if isinstance(value, list) and len(value) > 1 and isinstance(value[0], dict):
-        return f"{_key(key)} = [\n" + "".join(f"    {_value(each)},\n" for each in value) + "]"
-    return f"{_key(key)} = {_value(value)}"
+        return f"{_key(key)} = [\n" + "".join(f"    {as_value(each)},\n" for each in value) + "]"
+    return f"{_key(key)} = {as_value(value)}"
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else as_value(key)
 
 
-def _value(value: Any) -> str:
+def as_value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + " }"
+        return "{ " + ", ".join(f"{_key(k)} = {as_value(v)}" for k, v in value.items()) + " }"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_value, value)) + "]"
+        return "[" + ", ".join(map(as_value, value)) + "]"
     if isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return value.isoformat() if isinstance(value, date) else repr(value)

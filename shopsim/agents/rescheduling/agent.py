@@ -21,12 +21,8 @@ from shopsim.search.schedules import Schedules
 
 class Rescheduler(Agent):
     def __init__(self, name: str, options: ReschedulingOptions) -> None:
-        self._name, self.options = name, options
+        self.name, self.options = name, options
         self._period = to_ticks(options.period or 0)
-
-    @property
-    def name(self) -> str:
-        return self._name
 
     def begin(self, view: View) -> None:
         costs = self.options.earlier_start, self.options.later_start, self.options.later_end

@@ -1,0 +1,82 @@
+"""What is built in, for `shopsim list`."""
+
+import tomllib
+from collections.abc import Callable
+from typing import Any
+
+from shopsim.agents.catalogue import PLANNERS
+from shopsim.agents.dispatching.formula import TERMS
+from shopsim.agents.dispatching.rules import ROUTINGS, RULES
+from shopsim.log.measures import MEASURES
+from shopsim.model.errors import InputError, suggest
+from shopsim.report.wording import columns
+from shopsim.scenario.sources import bundled
+
+Entries = list[dict[str, Any]]
+
+
+def _entry(name: str, meaning: str, **more: Any) -> dict[str, Any]:
+    return {"name": name, "meaning": meaning, **more}
+
+
+def _scenarios() -> Entries:
+    documents = {name: tomllib.loads(path.read_text("utf-8")) for name, path in bundled().items()}
+    return [_entry(name, document["description"]) for name, document in documents.items()]
+
+
+def _agents() -> Entries:
+    planners = [
+        _entry(name, meaning, options=[_entry(o, m, default=d) for o, d, m in options.describe()])
+        for name, (options, _, meaning) in PLANNERS.items()
+    ]
+    return [
+        *planners,
+        _entry("RULE[+ROUTING]", "A built-in rule, as in atc+fastest:k=3"),
+        _entry("rule:priority=FORMULA", "Your own formula over the terms; ties= adds a second"),
+        _entry("FILE.py:NAME", "Your own Agent class or priority function"),
+    ]
+
+
+def _rules() -> Entries:
+    return [
+        _entry(
+            name
+            + "".join(
+                f"{',' if n else ':'}{k}={v}" for n, (k, v) in enumerate(rule.parameters.items())
+            ),
+            rule.meaning,
+            formula=rule.priority,
+        )
+        for name, rule in RULES.items()
+    ]
+
+
+_TOPICS: dict[str, Callable[[], Entries]] = {
+    "scenarios": _scenarios,
+    "agents": _agents,
+    "rules": _rules,
+    "routings": lambda: [_entry(name, each.meaning) for name, each in ROUTINGS.items()],
+    "terms": lambda: [_entry(*term) for term in TERMS.items()],
+    "measures": lambda: [_entry(*measure) for measure in MEASURES.items()],
+}
+
+
+class Listing:
+    def __init__(self, topic: str | None) -> None:
+        if topic is not None and topic not in _TOPICS:
+            raise InputError(f"there is no list of '{topic}'. {suggest(topic, _TOPICS)}")
+        self.summary = {name: _TOPICS[name]() for name in ([topic] if topic else _TOPICS)}
+
+    def __repr__(self) -> str:
+        sections = []
+        for topic, entries in self.summary.items():
+            rows = []
+            for entry in entries:
+                formula = f": {entry['formula']}" if "formula" in entry else ""
+                rows.append((f"  {entry['name']}", entry["meaning"] + formula))
+                for option in entry.get("options", []):
+                    rows.append(
+                        (f"    {option['name']}", f"{option['meaning']} [{option['default']}]")
+                    )
+            sections.append(f"{topic.capitalize()}\n{columns(rows, left=2)}")
+        return "\n\n".join(sections)

@@ -1,0 +1,71 @@
+"""`shopsim compare`."""
+
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from shopsim.cli import options
+from shopsim.cli.terminal import say, show, working
+
+
+@options.loads_scenarios
+def compare(
+    loader: options.Loader,
+    sources: Annotated[
+        list[str],
+        Argument(metavar="SCENARIO...", help="Bundled names, files or folders of tables."),
+    ],
+    agents: Annotated[
+        list[str] | None,
+        Option(
+            "--agent", metavar="SPEC", help="Once for each; 'rules', the default, is all rules."
+        ),
+    ] = None,
+    replications: Annotated[int, Option(metavar="N", help="Worlds, from consecutive seeds.")] = 30,
+    seed: options.Seed = 0,
+    vary: Annotated[list[str] | None, Option(metavar="KEY=A,B,C", help="Sweep a key.")] = None,
+    measure: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Rank by this, not by weighted tardiness or flow time."),
+    ] = None,
+    precision: Annotated[
+        str | None,
+        Option(metavar="WIDTH", help="Add replications until intervals are within this, as in 5%."),
+    ] = None,
+    max_replications: Annotated[int, Option(metavar="N", help="Where --precision stops.")] = 10_000,
+    workers: options.Workers = None,
+    cluster: Annotated[str | None, Option(metavar="ADDRESS", help="A dask scheduler.")] = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Rank agents on the same worlds, and say how sure the ranking is.
+
+    Example: shopsim compare classic --agent rules --vary arrivals.load=0.8,0.9 --out results
+    """
+    with working("runs") as progress:
+        from shopsim.api import comparing
+        from shopsim.scenario.overrides import parse_value, split_commas
+
+        sweeps = options.pairs("--vary", vary)
+        result = comparing.compare(
+            [loader.load(source) for source in sources],
+            agents or "rules",
+            replications=replications,
+            seed=seed,
+            vary={key: map(parse_value, split_commas(text)) for key, text in sweeps.items()},
+            measure=measure,
+            precision=precision,
+            max_replications=max_replications,
+            workers=workers,
+            cluster=cluster,
+            out=out,
+            force=force,
+            progress=progress,
+        )
+    show(result, as_json)
+    if out:
+        say(f"Results are in {out}.")
+    if result.errors:
+        raise typer.Exit(1)

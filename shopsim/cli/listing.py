@@ -1,0 +1,23 @@
+"""`shopsim list`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from shopsim.cli import options
+from shopsim.cli.terminal import show
+
+
+def list_built_ins(
+    topic: Annotated[
+        str | None, Argument(help="scenarios, agents, rules, routings, terms or measures.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Explain the bundled scenarios, the agents, the rules and their options.
+
+    Example: shopsim list rules
+    """
+    from shopsim.api.listing import Listing
+
+    show(Listing(topic), as_json)

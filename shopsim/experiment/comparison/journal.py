@@ -1,0 +1,61 @@
+"""The file in which an unfinished comparison keeps each result as it comes.
+
+Its first line identifies the experiment, and each other line is a `Result`, all in JSON.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from shopsim.experiment.comparison.tasks import Result
+from shopsim.experiment.folder import JOURNAL, no_room
+from shopsim.model.errors import InputError
+
+FORMAT = 1
+
+
+class Journal:
+    def __init__(self, folder: Path, identity: dict[str, Any], force: bool) -> None:
+        self.path = folder / JOURNAL
+        self._header = json.loads(json.dumps({"format": FORMAT} | identity))
+        found = self._found()
+        self.resumes = found == self._header
+        if found and not self.resumes and not force:
+            keys = [key for key in self._header if found.get(key) != self._header[key]]
+            raise InputError(
+                f"{folder} holds an unfinished experiment with other {' and '.join(keys)}. "
+                "Repeat its command to resume it, choose another folder, or add --force."
+            )
+
+    def _found(self) -> dict[str, Any]:
+        try:
+            with self.path.open("rb") as file:
+                header = json.loads(file.readline(2**24))
+        except (OSError, ValueError, RecursionError):
+            return {}
+        return header if isinstance(header, dict) else {}
+
+    def open(self) -> Iterator[Any]:
+        """Gives the saved lines, and leaves the file ready for more."""
+        if self.resumes:
+            with self.path.open("rb") as file:
+                file.readline()
+                for line in file:
+                    try:
+                        yield json.loads(line)
+                    except (ValueError, RecursionError):
+                        continue  # cut short by a kill; that run is done again
+            self._write("\n", "a")
+        else:
+            self._write(json.dumps(self._header) + "\n", "w")
+
+    def add(self, results: Iterable[Result]) -> None:
+        self._write("".join(json.dumps(result) + "\n" for result in results), "a")
+
+    def _write(self, text: str, mode: str) -> None:
+        try:
+            with self.path.open(mode, encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise no_room(self.path, error) from None

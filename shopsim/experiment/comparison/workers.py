@@ -1,0 +1,104 @@
+"""Where tasks are done: in this process, in others on this machine, or on a dask cluster."""
+
+import signal
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from shopsim.experiment.comparison.tasks import Result, Task, perform
+from shopsim.model.errors import InputError, RunError
+
+Workers = Callable[[Iterable[Task]], Iterator[list[Result]]]
+"""Gives each task's results as it finishes, and takes only a few tasks ahead."""
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 120
+
+
+@contextmanager
+def hire(count: int, cluster: str | None) -> Iterator[Workers]:
+    if cluster:
+        with _connect(cluster) as client:
+            yield lambda tasks: _on_cluster(client, tasks)
+    elif count == 1:
+        yield lambda tasks: map(perform, tasks)
+    else:
+        yield lambda tasks: _in_processes(count, tasks)
+
+
+def _in_processes(count: int, tasks: Iterable[Task]) -> Iterator[list[Result]]:
+    from joblib import Parallel, delayed
+    from joblib.externals.loky.process_executor import BrokenProcessPool
+
+    warnings.filterwarnings("ignore", ".*tasks which were still being processed")
+    parallel = Parallel(
+        count, return_as="generator_unordered", batch_size=1, max_nbytes=None, initializer=_settle
+    )
+    try:
+        yield from parallel(map(delayed(perform), tasks))
+    except BrokenProcessPool:
+        raise RunError("A worker died, perhaps for lack of memory. Try fewer --workers.") from None
+
+
+def _settle() -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    import os
+    import threading
+    import time
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, args=[os.getppid()], daemon=True).start()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--cluster needs dask. In shopsim\'s folder, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(
+            f"--cluster {address}: cannot reach a scheduler: {error}. Check the address."
+        ) from None
+
+
+def _on_cluster(client: Any, tasks: Iterable[Task]) -> Iterator[list[Result]]:
+    """The scheduler gives a lost worker's tasks to the others."""
+    from distributed import as_completed
+
+    tasks, running = iter(tasks), as_completed(loop=client.loop)
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        while True:
+            room = 3 * max(1, sum(client.nthreads().values())) - running.count()
+            for task in islice(tasks, max(0, room)):
+                running.add(client.submit(_perform_boxed, _Box(task), pure=False))
+            if running.is_empty():
+                return
+            yield next(running).result()
+    except Exception as error:
+        raise RunError(
+            f"The cluster failed: {type(error).__name__}: {error}. Check that it has workers, "
+            "with this version of shopsim."
+        ) from None
+
+
+class _Box:
+    """Keeps dask from searching a task's lists and dictionaries for work of its own."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def _perform_boxed(box: _Box) -> list[Result]:
+    return perform(box.task)

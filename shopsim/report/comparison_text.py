@@ -1,0 +1,40 @@
+"""A comparison's tables, as rows of text."""
+
+from shopsim.experiment.comparison.findings import Findings
+from shopsim.experiment.statistics import Standing
+from shopsim.report.wording import measure_label, quantity
+
+HEADINGS = ("Agent", "Mean", "95% interval", "Above best", "95% interval", "p (Holm)", "Effect", "")
+
+
+def caption(findings: Findings) -> str:
+    label = measure_label(findings.measure, findings.case.scenario.shop.clock).lower()
+    plural = "s" * (findings.replications > 1)
+    return f"{findings.case.title}: {label} over {findings.replications} replication{plural}"
+
+
+def rows(findings: Findings) -> list[tuple[str, ...]]:
+    """With the headings first. A column with nothing to show is left out."""
+    body = [_row(findings, place, each) for place, each in enumerate(findings.standings)]
+    if findings.bound is not None:
+        body.append(("(bound)", quantity(findings.measure, findings.bound), *[""] * 6))
+    kept = [column for column in zip(HEADINGS, *body, strict=True) if any(column[1:])]
+    return list(zip(*kept, strict=True))
+
+
+def _row(findings: Findings, place: int, standing: Standing) -> tuple[str, ...]:
+    def between(low: float | None, high: float | None) -> str:
+        ends = [quantity(findings.measure, end) for end in (low, high) if end is not None]
+        return " to ".join(ends)
+
+    tie = standing.tied and (standing.same or findings.replications > 1)
+    return (
+        standing.agent,
+        quantity(findings.measure, standing.mean),
+        between(standing.low, standing.high),
+        quantity(findings.measure, standing.difference) if place else "",
+        between(standing.difference_low, standing.difference_high),
+        "" if standing.p is None else "<0.001" if standing.p < 0.001 else f"{standing.p:.3f}",
+        "" if standing.effect is None else f"{standing.effect:.2f}",
+        "tied" if place and tie else "",
+    )

@@ -1,0 +1,35 @@
+"""What all figures share."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which readers with any common colour blindness tell apart.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#f0e442")
+BLUE, ORANGE, GREEN, SKY, PINK, YELLOW = COLOURS
+RED, DARK, GREY, PALE = "#d55e00", "#333333", "#8c8c8c", "#e3e3e3"
+LINES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, DARK)
+MARKERS = "osD^v<>"
+
+
+def new_axes(height: float = 3.6, width: float = 10, shown: bool = False) -> Axes:
+    """Only a figure that is to be `shown` goes through pyplot; the others need no screen."""
+    if shown:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+    return Figure(figsize=(width, height), layout="constrained").add_subplot()
+
+
+def literal(text: str, most: int = 60) -> str:
+    """A user's text, which matplotlib must not take for mathematics or for a hidden label."""
+    text = "".join(each if each.isprintable() else " " for each in text)
+    text = text if len(text) <= most else text[: most - 1] + "…"
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def tidy(axes: Axes, title: str, grid: str = "y") -> Axes:
+    axes.set_title(literal(title, 90), loc="left", fontsize=11)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="x" if grid == "x" else "y", color=PALE)
+    axes.set_axisbelow(True)
+    return axes
