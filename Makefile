@@ -19,6 +19,8 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.optimiser
 	$(BIN)/python -m benchmarks.full_run
+	$(BIN)/python -m benchmarks.dispatching
+	$(BIN)/python -m benchmarks.published_rules
 
 clean:
 	rm -rf .venv build dist

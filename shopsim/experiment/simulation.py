@@ -44,15 +44,16 @@ def simulate(
             writer.write(events)
         history.add(events)
 
-    done = -1
     try:
         for events in floor.run():
             record(events)
-            if progress and done != (done := len(history.job_names) - len(floor.view.jobs)):
-                progress(done, floor.job_count)
+            if progress:
+                progress(len(history.job_names) - len(floor.view.jobs), floor.job_count)
     except BaseException as error:
         if writer and not isinstance(error, OSError):
             writer.write(floor.close("failed" if isinstance(error, Exception) else "interrupted"))
         raise
     record(floor.close("finished"))
+    if progress:
+        progress(floor.job_count, floor.job_count)
     return history, measure_history(history) | {"decision_seconds": floor.referee.seconds}

@@ -8,10 +8,10 @@ import simpy
 
 from shopsim.floor.referee import Referee
 from shopsim.floor.station import Station
-from shopsim.floor.timeline import Alarm, Phase, Timeline
+from shopsim.floor.timeline import ARRIVAL, CALL, MOVE, Alarm, Timeline
 from shopsim.floor.watchdog import Watchdog
 from shopsim.model.agent import Agent
-from shopsim.model.events import Arrival, End, Event, NewPlan, Work
+from shopsim.model.events import Arrival, End, Event, NewPlan, new_work
 from shopsim.model.job import ActualTimes
 from shopsim.model.job_table import unpack
 from shopsim.model.plan import Plan
@@ -23,8 +23,8 @@ _job_order = attrgetter("index")
 
 
 class Floor:
-    def __init__(self, world: World, agent: Agent) -> None:
-        self._world, self.job_count = world, len(world.job_names)
+    def __init__(self, world: World, agent: Agent, batch: int = 256) -> None:
+        self._world, self.job_count, self._batch = world, len(world.job_names), batch
         self._timeline = Timeline()
         states = tuple(
             MachineState(index, machine, family=machine.initial_family)
@@ -48,9 +48,9 @@ class Floor:
         """Machines that may have something to start, so that the others need no look."""
 
     def run(self) -> Iterator[list[Event]]:
-        """The events of each instant in turn, until the last job is done."""
+        """The new events, after every `batch` or so and each plan, until the last job is done."""
         timeline, view = self._timeline, self.view
-        watchdog = Watchdog(view, self._stations)
+        watchdog, events = Watchdog(view, self._stations), timeline.events
         timeline.process(self._arrivals())
         timeline.call()
         self.referee.begin()
@@ -58,30 +58,34 @@ class Floor:
         while view.jobs or not view.all_arrived:
             if (time := timeline.peek()) >= NEVER:
                 raise watchdog.stuck(self.referee.name)
+            known, plan = len(events), view.plan
             view.now = int(time)
             timeline.advance(view.now)
-            if not timeline.events and not timeline.called:
+            if len(events) == known and not timeline.called:
                 continue  # only a cancelled alarm
+            timeline.called = False
             if view.jobs or not view.all_arrived:
                 self._decide()
-            events, timeline.events, timeline.called = timeline.events, [], False
-            yield events
+            if len(events) >= self._batch or view.plan is not plan:
+                timeline.events = []
+                yield events
+                events = timeline.events
             if view.all_arrived and view.jobs:
                 watchdog.check(self.referee.name)
 
     def close(self, status: Literal["finished", "interrupted", "failed"]) -> list[Event]:
-        """The events of an instant that was cut short, if any, and the last event."""
+        """The events that are still to be given, and the last one."""
         repairs = {each.index: each.back_at for each in self._stations if not each.state.up}
         return [*self._timeline.events, End(self.view.now, status, repairs)]
 
     def _arrivals(self) -> Generator[simpy.Event, None, None]:
         world, view, timeline = self._world, self.view, self._timeline
         for index, (job, actual) in enumerate(unpack(world.jobs, world.job_names, world.families)):
-            yield Alarm(timeline, job.release, Phase.ARRIVAL, 0)
+            yield Alarm(timeline, job.release, ARRIVAL)
             timeline.events.append(Arrival(job.release, job, actual))
             if actual:
                 self._actual[index] = actual
-            view.jobs[index] = state = JobState(index, job)
+            view.jobs[index] = state = JobState(index, job, job.operations[0])
             view.arrived.append(state)
             self._make_ready(state)
         view.all_arrived = True
@@ -89,7 +93,7 @@ class Floor:
     def _set_wake(self, _: object = None) -> None:
         self._timeline.call()
         if (time := self.referee.wake()) is not None:
-            Alarm(self._timeline, time, Phase.CALL, 0, self._set_wake)
+            Alarm(self._timeline, time, CALL, self._set_wake)
 
     def _make_ready(self, job: JobState) -> None:
         view = self.view
@@ -103,7 +107,9 @@ class Floor:
                     self._ready.append(job)
                 return
             machine = min(times, key=times.__getitem__)
-            self._timeline.events.append(Work(view.now, "start", job.index, job.step, machine))
+            self._timeline.events.append(
+                new_work((view.now, "start", job.index, job.step, machine))
+            )
             if not self._step_on(job, machine):
                 return
         del view.jobs[job.index]
@@ -119,8 +125,10 @@ class Floor:
     def _step_on(self, job: JobState, machine: int) -> bool:
         """Finish the job's operation. False if a delay must pass before it goes on."""
         timeline, delay = self._timeline, job.operation.delay
-        timeline.events.append(Work(timeline.instant, "finish", job.index, job.step, machine))
+        timeline.events.append(new_work((timeline.instant, "finish", job.index, job.step, machine)))
         job.step, job.machine = job.step + 1, None
+        if job.step < len(job.job.operations):
+            job.operation = job.job.operations[job.step]
         if delay:
 
             def end_move(_: object) -> None:
@@ -128,7 +136,7 @@ class Floor:
                 self._make_ready(job)
 
             job.status, job.ready = "moving", timeline.instant + delay
-            Alarm(timeline, job.ready, Phase.MOVE, job.index, end_move)
+            Alarm(timeline, job.ready, MOVE + job.index, end_move)
         return not delay
 
     def _switch(self, machine: MachineState) -> None:
@@ -145,17 +153,19 @@ class Floor:
                 self._ready.append(job)
 
     def _decide(self) -> None:
-        view = self.view
-        if plan := self.referee.plan():
+        view, ready, restless = self.view, self._ready, self._restless
+        if self.referee.plans and (plan := self.referee.plan()):
             self._adopt(plan)
-        if self._ready:
-            ready, self._ready = self._ready, []
-            for job in sorted(ready, key=_job_order):
+            ready = self._ready
+        if ready:
+            self._ready = []
+            for job in sorted(ready, key=_job_order) if len(ready) > 1 else ready:
                 self._route(job)
-        for index in sorted(self._restless):
+        for index in sorted(restless):
             if self._serve(self._stations[index]):
-                self._restless.remove(index)
-        view.arrived, view.failed, view.repaired = [], [], []
+                restless.remove(index)
+        if view.arrived or view.failed or view.repaired:
+            view.arrived, view.failed, view.repaired = [], [], []
 
     def _adopt(self, plan: Plan) -> None:
         view = self.view
@@ -184,7 +194,8 @@ class Floor:
     def _route(self, job: JobState) -> None:
         view, times = self.view, job.operation.times
         if len(times) == 1:
-            machine = view.machines[next(iter(times))]
+            (only,) = times
+            machine = view.machines[only]
         else:
             up = [view.machines[index] for index in times if view.machines[index].up]
             if not up:
@@ -192,12 +203,13 @@ class Floor:
                 return
             machine = self.referee.route(job, up) if len(up) > 1 else up[0]
             self._timeline.events.append(
-                Work(view.now, "route", job.index, job.step, machine.index)
+                new_work((view.now, "route", job.index, job.step, machine.index))
             )
         job.machine, job.joined = machine.index, view.now
         machine.queue.append(job)
         machine.queued_work += times[machine.index]
-        self._restless.add(machine.index)
+        if machine.job is None:
+            self._restless.add(machine.index)
 
     def _leave_queue(self, job: JobState, machine: MachineState) -> None:
         machine.queue.remove(job)

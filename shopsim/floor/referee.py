@@ -18,7 +18,7 @@ class Referee:
     def __init__(self, agent: Agent, view: View) -> None:
         self.agent, self._view = agent, view
         self.name, self.seconds = name_of(agent), 0.0
-        self._plans = type(agent).plan is not Agent.plan
+        self.plans = type(agent).plan is not Agent.plan
 
     def begin(self) -> None:
         self._ask(self.agent.begin)
@@ -51,7 +51,7 @@ class Referee:
 
     def plan(self) -> Plan | None:
         """The agent's new plan, with its slots in the order of their starts."""
-        plan = self._ask(self.agent.plan) if self._plans else None
+        plan = self._ask(self.agent.plan)
         if plan is None:
             return None
         try:
@@ -100,7 +100,8 @@ class Referee:
             if isinstance(error.__cause__, KeyboardInterrupt):  # numba wraps one in a SystemError
                 raise error.__cause__ from None
             frame = traceback.extract_tb(error.__traceback__)[-1]
-            place = f"{Path(frame.filename).name}, line {frame.lineno}"
+            where = f"{frame.name}()" if frame.filename[0] == "<" else Path(frame.filename).name
+            place = f"{where}, line {frame.lineno}"
             raise self._foul(f"raised {type(error).__name__}: {error} ({place})") from error
         finally:
             self.seconds += perf_counter() - started

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import simpy
 
-from shopsim.floor.timeline import Alarm, Phase, Timeline
-from shopsim.model.events import Breakdown, Work
+from shopsim.floor.timeline import CALL, COMPLETION, FAILURE, REPAIR, Alarm, Timeline
+from shopsim.model.events import Breakdown, new_work
 from shopsim.model.time import NEVER
 from shopsim.model.view import JobState, MachineState
 from shopsim.model.world import World
@@ -51,7 +51,7 @@ class Station:
         opens = self.machine.next_open(now)
         if opens > max(now, self._opens_at):
             self._opens_at = opens
-            Alarm(self._timeline, opens, Phase.CALL, self.index, self._timeline.call)
+            Alarm(self._timeline, opens, CALL + self.index, self._timeline.call)
         return opens == now
 
     def take(self, job: JobState, actual: int) -> None:
@@ -72,7 +72,9 @@ class Station:
         assert job
         timeline = self._timeline
         timeline.events.append(
-            Work(timeline.instant, "setup" if setup else "start", job.index, job.step, self.index)
+            new_work(
+                (timeline.instant, "setup" if setup else "start", job.index, job.step, self.index)
+            )
         )
         self.state.stage, self.setbacks = "setup" if setup else "processing", 0
         self._left = setup or self._processing
@@ -82,13 +84,14 @@ class Station:
     def _work(self) -> None:
         timeline, machine = self._timeline, self.machine
         now = timeline.instant
-        self.state.busy_since = machine.worked(now)
+        calendar = machine.calendar
+        self.state.busy_since = calendar.worked(now) if calendar else now
         # Speed trick: a callback ends each stage, as a process for each would cost double.
-        end = machine.finish(now, self._left)
-        self._alarms = [Alarm(timeline, end, Phase.COMPLETION, self.index, self._end_stage)]
+        end = calendar.finish(now, self._left) if calendar else now + self._left
+        self._alarms = [Alarm(timeline, end, COMPLETION + self.index, self._end_stage)]
         if self._wear_left <= self._left:
             worn = machine.finish(now, self._wear_left)
-            self._alarms.append(Alarm(timeline, worn, Phase.FAILURE, self.index, self._wear_out))
+            self._alarms.append(Alarm(timeline, worn, FAILURE + self.index, self._wear_out))
 
     def _end_stage(self, _: object) -> None:
         state, job = self.state, self.state.job
@@ -109,7 +112,7 @@ class Station:
         while True:
             with suppress(simpy.Interrupt):
                 if self._outage[0] < NEVER:
-                    yield Alarm(timeline, self._outage[0], Phase.FAILURE, self.index)
+                    yield Alarm(timeline, self._outage[0], FAILURE + self.index)
                 else:
                     yield timeline.event()
             self._pause()
@@ -117,7 +120,7 @@ class Station:
             self._switch(up=False)
             if self.back_at >= NEVER:
                 return
-            yield Alarm(timeline, self.back_at, Phase.REPAIR, self.index)
+            yield Alarm(timeline, self.back_at, REPAIR + self.index)
             self._switch(up=True)
             if self.state.stage in ("setup", "processing"):
                 self._work()

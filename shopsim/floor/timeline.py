@@ -1,41 +1,26 @@
 """SimPy's clock, with the floor's own order for what happens at one instant."""
 
 from collections.abc import Callable
-from enum import IntEnum
 
 import simpy
-from simpy.events import EventPriority
 
 from shopsim.model.events import Event
 
-
-class Phase(IntEnum):
-    """The order within an instant. Decisions come after all of these."""
-
-    COMPLETION = 1
-    MOVE = 2
-    REPAIR = 3
-    FAILURE = 4
-    ARRIVAL = 5
-    CALL = 6
+# The order within an instant, with room to add a rank. Decisions come after all of these.
+COMPLETION, MOVE, REPAIR, FAILURE, ARRIVAL, CALL = (phase << 40 for phase in range(1, 7))
 
 
 class Alarm(simpy.Event):
     """A timeout with a priority. SimPy's own would run in the order of their creation."""
 
     def __init__(
-        self,
-        timeline: "Timeline",
-        time: int,
-        phase: Phase,
-        rank: int,
-        action: "Action | None" = None,
+        self, timeline: "Timeline", time: int, order: int, action: "Action | None" = None
     ) -> None:
         # Speed trick, as in SimPy's Timeout: set the fields here, and skip Event.__init__.
         self.env = timeline
         self.callbacks = [action] if action else []
         self._ok, self._value = True, None
-        timeline.schedule(self, EventPriority((phase << 40) + rank), time - timeline.instant)
+        timeline.schedule(self, order, time - timeline.instant)  # type: ignore[arg-type]
 
     def cancel(self) -> None:
         if self.callbacks:
@@ -51,7 +36,7 @@ class Timeline(simpy.Environment):
         self.instant = 0
 
         self.events: list[Event] = []
-        """What has happened at this instant."""
+        """What has happened and has not yet been handed on."""
 
         self.called = False
         """Whether decisions are due at this instant even without an event."""
@@ -62,5 +47,6 @@ class Timeline(simpy.Environment):
     def advance(self, time: int) -> None:
         """Apply everything that happens at `time`, which is the next time that anything does."""
         self.instant = time
+        self.step()
         while self.peek() == time:
             self.step()

@@ -1,7 +1,7 @@
 """What a log's events add up to. A live run and a replay build it from the same events."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from shopsim.model.plan import instability
 from shopsim.model.time import NEVER, Interval
 
 NOT_YET = -1
+_UNKNOWN = array("q", [NOT_YET])
 
 
 class Operations(NamedTuple):
@@ -45,21 +46,22 @@ class History:
         self._first_operation = [0]
         self._columns = {kind: array("q") for kind in ("machine", "setup", "start", "finish")}
 
-    def add(self, events: Iterable[Event]) -> None:
-        columns = self._columns
+    def add(self, events: Sequence[Event]) -> None:
+        columns, firsts, machines = self._columns, self._first_operation, self._columns["machine"]
+        if events:
+            self.now = events[-1].time
         for event in events:
-            self.now = event.time
             if type(event) is Work:
                 time, kind, job, step, machine = event
                 if kind == "route":
                     self.routes.extend((time, job, step, machine))
                 else:
-                    operation = self._first_operation[job] + step
-                    columns[kind][operation], columns["machine"][operation] = time, machine
+                    operation = firsts[job] + step
+                    columns[kind][operation], machines[operation] = time, machine
             elif type(event) is Arrival:
                 self._builder.add(event.job, event.actual)
-                unknown = [NOT_YET] * len(event.job.operations)
-                self._first_operation.append(self._first_operation[-1] + len(unknown))
+                unknown = _UNKNOWN * len(event.job.operations)
+                firsts.append(firsts[-1] + len(unknown))
                 for column in columns.values():
                     column.extend(unknown)
             elif type(event) is Breakdown:

@@ -48,18 +48,21 @@ class LogWriter:
         file.flush()
 
     def write(self, events: Iterable[Event]) -> None:
-        """Write the events of one instant at one go, so that Ctrl-C cannot split a line."""
+        """Write the events at one go, so that Ctrl-C cannot split a line."""
         lines, planned = [], False
+        jobs, machines, now, opening = self._jobs, self._machines, -1, ""
         for event in events:
+            if event[0] != now:
+                now = event[0]
+                opening = f'{{"time":{now / TICKS if now % TICKS else now // TICKS},"event":'
             if type(event) is Work:
-                time, kind, job, step, machine = event
+                _, kind, job, step, machine = event
                 lines.append(
-                    f'{{"time":{time / TICKS if time % TICKS else time // TICKS},"event":"{kind}",'
-                    f'"job":{self._jobs[job]},"operation":{step + 1},'
-                    f'"machine":{self._machines[machine]}}}\n'
+                    f'{opening}"{kind}","job":{jobs[job]},"operation":{step + 1},'
+                    f'"machine":{machines[machine]}}}\n'
                 )
             else:
-                lines.append(f'{{"time":{to_units(event.time)},"event":{self._rest(event)}}}\n')
+                lines.append(f"{opening}{self._rest(event)}}}\n")
                 planned |= type(event) is NewPlan
         self._file.write("".join(lines))
         if planned:  # plans are slow to make, so a crash should not cost many
@@ -98,6 +101,9 @@ class LogWriter:
 
     def _times(self, times: dict[int, int]) -> str:
         names = self._machines
+        if len(times) == 1:
+            ((machine, time),) = times.items()
+            return f"{{{names[machine]}:{time / TICKS if time % TICKS else time // TICKS}}}"
         return "{" + ",".join([f"{names[m]}:{to_units(time)}" for m, time in times.items()]) + "}"
 
     def _plan(self, plan: Plan) -> str:

@@ -60,11 +60,14 @@ class Distribution:
                 return rng.gamma((mean / sd) ** 2, sd**2 / mean, size)
             case "weibull", (shape, scale):
                 return scale * rng.weibull(shape, size)
-        return rng.choice(self.parameters, size, p=self.shares)
+        edges = np.cumsum(self.shares or [1 / len(self.parameters)] * len(self.parameters))
+        return np.array(self.parameters)[edges[:-1].searchsorted(rng.random(size), "right")]
 
     def mean(self) -> float:
         """The mean of the draws, with the limits applied."""
-        if self.kind in ("constant", "empirical"):
+        if self.kind == "constant":
+            return float(min(max(self.parameters[0], self.least), self.most))
+        if self.kind == "empirical":
             values = np.clip(self.parameters, self.least, self.most)
             return float(np.average(values, weights=self.shares))
         if self.least == 0 and self.most == LONGEST:

@@ -1,5 +1,7 @@
 """What the floor reports. Jobs, steps and machines are indices from 0."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 from shopsim.model.job import ActualTimes, Job
@@ -20,6 +22,10 @@ class Work(NamedTuple):
     job: int
     step: int
     machine: int
+
+
+new_work: Callable[[tuple[int, str, int, int, int]], Work] = partial(tuple.__new__, Work)
+"""Speed trick: makes a `Work` from a tuple, without the Python code of its constructor."""
 
 
 class Breakdown(NamedTuple):

@@ -54,13 +54,17 @@ class JobTableBuilder:
         due.append(NEVER if job.due is None else job.due)
         self._weights.append(job.weight)
         family.append(self.families.setdefault(job.family, len(self.families)))
-        for step, operation in enumerate(job.operations):
-            delay.append(operation.delay)
-            machine.extend(operation.times)
-            time.extend(operation.times.values())
-            actuals.extend((actual[step] if actual else operation.times).values())
+        for times, pause in job.operations:
+            delay.append(pause)
+            for eligible, planned in times.items():
+                machine.append(eligible)
+                time.append(planned)
             first_option.append(len(machine))
         first_operation.append(len(delay))
+        if actual:
+            actuals.extend([value for times in actual for value in times.values()])
+        else:
+            actuals.extend(time[len(actuals) :])
 
     def table(self) -> JobTable:
         table = JobTable(*(np.array(column) for column in self._columns.values()))

@@ -16,6 +16,9 @@ class JobState:
 
     job: Job
 
+    operation: Operation
+    """The current one."""
+
     step: int = 0
     """How many operations are finished, and so the index of the current one."""
 
@@ -30,10 +33,6 @@ class JobState:
 
     joined: int = 0
     """When it joined its queue."""
-
-    @property
-    def operation(self) -> Operation:
-        return self.job.operations[self.step]
 
     @property
     def first_unstarted(self) -> int:

@@ -29,7 +29,7 @@ def differences(findings: Findings, axes: Axes) -> Axes:
     standings = findings.standings
     _dots(axes, findings, [(s.difference, s.difference_low, s.difference_high) for s in standings])
     axes.axvline(0, color=DARK, linewidth=0.8)
-    axes.set_xlabel(_label(findings, "paired difference from the best"))
+    axes.set_xlabel(_label(findings, "paired difference"))
     _legend(axes)
     return tidy(axes, findings.case.title, "x")
 
@@ -74,7 +74,7 @@ def sweep(key: str, cases: Sequence[Findings], axes: Axes) -> Axes:
 
 def _dots(axes: Axes, findings: Findings, estimates: list[Estimate]) -> None:
     for tied, colour, marker, label in (
-        (True, BLUE, "o", "Best, or tied with it"),
+        (True, BLUE, "o", "Best or tied"),
         (False, GREY, "s", "Worse"),
     ):
         rows = [row for row, each in enumerate(findings.standings) if each.tied == tied]
@@ -91,7 +91,7 @@ def _dots(axes: Axes, findings: Findings, estimates: list[Estimate]) -> None:
 
 def _legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1.0), ncols=3, fontsize=9)
+        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
 
 
 def _label(findings: Findings, what: str) -> str:

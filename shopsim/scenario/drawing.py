@@ -7,6 +7,7 @@ machine's failures, leaves the other draws as they were, and scenarios can be co
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from heapq import merge
 
 import numpy as np
@@ -60,7 +61,7 @@ def with_actual_times(jobs: JobTable, shop: Shop, streams: Streams) -> JobTable:
         return jobs
     actual = jobs.time.copy()
     for number, kind in enumerate(kinds):
-        factors = kind.draw(streams.rng(number), len(jobs.delay))
+        factors = streams.draw(kind, len(jobs.delay), number)
         factors = np.repeat(factors, np.diff(jobs.first_option))
         affected = np.array([each.variability == kind for each in shop.machines])[jobs.machine]
         affected &= jobs.time > 0
@@ -68,11 +69,12 @@ def with_actual_times(jobs: JobTable, shop: Shop, streams: Streams) -> JobTable:
     return jobs._replace(actual=actual)
 
 
-def _generated_names(scenario: Scenario) -> list[str]:
+@lru_cache(maxsize=1)  # replications draw from one scenario again and again
+def _generated_names(scenario: Scenario) -> tuple[str, ...]:
     """J11, J12 and so on, after the listed jobs and after any listed name of that form."""
     taken = [int(name[1:]) for name in scenario.listed_names if re.fullmatch(r"J[0-9]{1,18}", name)]
     first = max([len(scenario.listed_names), *taken]) + 1
-    return [f"J{number}" for number in range(first, first + scenario.generated_jobs)]
+    return tuple(f"J{number}" for number in range(first, first + scenario.generated_jobs))
 
 
 @dataclass(frozen=True)

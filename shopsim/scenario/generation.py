@@ -7,6 +7,7 @@ import numpy as np
 from shopsim.kernels.random import Stream, new_stream
 from shopsim.kernels.routes import REVISITS, draw_machines
 from shopsim.model.demand import Product, ProductStep, RandomRoutes
+from shopsim.model.distribution import Distribution
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats, Ints, JobTable, concatenate, offsets, take
 from shopsim.model.shop import Shop
@@ -32,6 +33,11 @@ class Streams:
     def rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=self.key + key))
 
+    def draw(self, distribution: Distribution, size: int, *key: int) -> Floats:
+        if distribution.kind == "constant":  # seeding a generator costs more than most draws
+            return np.full(size, distribution.mean())
+        return distribution.draw(self.rng(*key), size)
+
     def word(self) -> Stream:
         return new_stream(self.seed, *self.key)
 
@@ -44,7 +50,7 @@ def generate_jobs(shop: Shop, count: int, streams: Streams) -> JobTable:
     """The first `count` arrivals after time 0. A job's family is the index of its product."""
     assert shop.demand
     products = shop.demand.products
-    gaps = shop.demand.gap.draw(streams.rng(_GAPS), count)
+    gaps = streams.draw(shop.demand.gap, count, _GAPS)
     if gaps.sum() > LONGEST:
         raise InputError(f"arrivals: they go on past time {LONGEST:,.0f}. Use a larger time unit.")
     release = in_ticks(gaps).cumsum()
@@ -73,24 +79,24 @@ def _jobs(
         if len(time) >= len(first_option):
             mean_times = np.add.reduceat(mean_times, first_option[:-1]) / np.diff(first_option)
         work = np.add.reduceat(mean_times, first_operation[:-1])
-        due = release + in_ticks(product.due_factor.draw(streams.rng(_DUE), count) * work)
-    weight = product.weight.draw(streams.rng(_WEIGHT), count)
+        due = release + in_ticks(streams.draw(product.due_factor, count, _DUE) * work)
+    weight = streams.draw(product.weight, count, _WEIGHT)
     return JobTable(release, due, weight, np.full(count, family), *routes, time)
 
 
 def _random_routes(routes: RandomRoutes, count: int, machines: int, streams: Streams) -> Routes:
-    first_operation = offsets(routes.operations.draw(streams.rng(_OPERATIONS), count).astype(int))
+    first_operation = offsets(streams.draw(routes.operations, count, _OPERATIONS).astype(int))
     operations = int(first_operation[-1])
-    eligible = routes.eligible.draw(streams.rng(_ELIGIBLE), operations).astype(np.int64)
+    eligible = streams.draw(routes.eligible, operations, _ELIGIBLE).astype(np.int64)
     first_option = offsets(eligible)
     machine = np.empty(first_option[-1], np.int64)
     stream, deck = streams.child(_MACHINES).word(), np.arange(machines)
     draw_machines(stream, REVISITS[routes.revisits], first_operation, first_option, deck, machine)
     if routes.machine_factor:
-        time = np.repeat(routes.time.draw(streams.rng(_TIME), operations), eligible)
-        time *= routes.machine_factor.draw(streams.rng(_FACTOR), len(machine))
+        time = np.repeat(streams.draw(routes.time, operations, _TIME), eligible)
+        time *= streams.draw(routes.machine_factor, len(machine), _FACTOR)
     else:
-        time = routes.time.draw(streams.rng(_TIME), len(machine))
+        time = streams.draw(routes.time, len(machine), _TIME)
     delay = np.full(operations, routes.delay)
     delay[first_operation[1:] - 1] = 0
     return first_operation, delay, first_option, machine, in_ticks(time)
@@ -102,7 +108,7 @@ def _fixed_routes(steps: tuple[ProductStep, ...], count: int, streams: Streams) 
     for number, step in enumerate(steps):
         times: dict[int, Floats] = {}
         for entry, (centre, time) in enumerate(step.times):
-            times |= dict.fromkeys(centre, time.draw(streams.rng(_TIME, number, entry), count))
+            times |= dict.fromkeys(centre, streams.draw(time, count, _TIME, number, entry))
         options += sorted(times.items())
         eligible.append(len(times))
     return (

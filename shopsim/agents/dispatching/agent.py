@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from operator import attrgetter
+from itertools import compress, repeat
+from operator import attrgetter, ge
 
 from shopsim.agents.dispatching.compiled import CompiledRule
 from shopsim.agents.dispatching.formula import TERMS, Formula
@@ -14,7 +15,7 @@ from shopsim.model.view import JobState, MachineState, View
 
 Priority = Formula | Callable[[Terms], float]
 
-_READERS = {term: attrgetter(term) for term in TERMS}
+_READERS = {term: getattr(getattr(Terms, term), "fget", attrgetter(term)) for term in TERMS}
 
 
 class Dispatcher(Agent):
@@ -49,12 +50,14 @@ class Dispatcher(Agent):
             return jobs[0]
         terms = Terms(view, machine)
         for priority in self._functions:
-            values = [priority(terms.of(job)) for job in jobs]
-            values = [value if value == value else math.inf for value in values]  # NaN goes last
+            values = []
+            for terms.state in jobs:
+                value = priority(terms)
+                values.append(value if value == value else math.inf)  # NaN goes last
             limit = least = min(values)
             if math.isfinite(least):
                 limit += TIE * abs(least)
-            jobs = [job for job, value in zip(jobs, values, strict=True) if value <= limit]
+            jobs = list(compress(jobs, map(ge, repeat(limit), values)))
             if len(jobs) == 1:
                 return jobs[0]
         return min(jobs, key=attrgetter("index"))

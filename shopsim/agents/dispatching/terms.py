@@ -25,16 +25,13 @@ class Terms:
 
     def __init__(self, view: View, machine: MachineState) -> None:
         self._view, self._machine = view, machine
-        self._job = machine.queue[0]
 
-    def of(self, job: JobState) -> "Terms":
-        # Speed trick: one object serves the whole queue, and keeps the queue's means.
-        self._job = job
-        return self
+        self.state = machine.queue[0]
+        """Speed trick: one object serves the whole queue in turn, and keeps the queue's means."""
 
     @property
     def p(self) -> float:
-        return self._job.operation.times[self._machine.index] / TICKS
+        return self.state.operation.times[self._machine.index] / TICKS
 
     @property
     def R(self) -> float:
@@ -42,11 +39,11 @@ class Terms:
 
     @property
     def n(self) -> float:
-        return float(len(self._job.job.operations) - self._job.step)
+        return float(len(self.state.job.operations) - self.state.step)
 
     @property
     def w(self) -> float:
-        return self._job.job.weight
+        return self.state.job.weight
 
     @property
     def d(self) -> float:
@@ -66,15 +63,15 @@ class Terms:
 
     @property
     def release(self) -> float:
-        return self._job.job.release / TICKS
+        return self.state.job.release / TICKS
 
     @property
     def joined(self) -> float:
-        return self._job.joined / TICKS
+        return self.state.joined / TICKS
 
     @property
     def done(self) -> float:
-        return sum(each.shortest for each in self._job.job.operations[: self._job.step]) / TICKS
+        return sum(each.shortest for each in self.state.job.operations[: self.state.step]) / TICKS
 
     @property
     def winq(self) -> float:
@@ -86,7 +83,7 @@ class Terms:
 
     @property
     def setup(self) -> float:
-        return self._setup(self._job) / TICKS
+        return self._setup(self.state) / TICKS
 
     @property
     def mean_p(self) -> float:
@@ -102,20 +99,20 @@ class Terms:
 
     @property
     def random(self) -> float:
-        return lottery(self._view.seed, self._view.now, self._job.index, self._machine.index)
+        return lottery(self._view.seed, self._view.now, self.state.index, self._machine.index)
 
     def _until_due(self, instant: int) -> float:
-        due = self._job.job.due
+        due = self.state.job.due
         return math.inf if due is None else (due - instant) / TICKS
 
     def _work_left(self) -> int:
-        job = self._job
+        job = self.state
         later = sum(each.shortest for each in job.job.operations[job.step + 1 :])
         return job.operation.times[self._machine.index] + later
 
     def _next_machine(self) -> tuple[int, int, int]:
         """The load, index and time of the least loaded machine for the next operation."""
-        job, view = self._job, self._view
+        job, view = self.state, self._view
         if job.step + 1 == len(job.job.operations):
             return 0, 0, 0
         times = job.job.operations[job.step + 1].times

@@ -36,7 +36,8 @@ def idle_machines(machines: Sequence[Machine], families: Families) -> Records:
 
 def set_empty(state: State, machines: Records, jobs: Records, now: int = 0) -> None:
     """All of `jobs` are still to arrive."""
-    state.machines[:], state.jobs[: len(jobs)] = machines, jobs
+    for target, source in ((state.machines, machines), (state.jobs[: len(jobs)], jobs)):
+        target.view(np.int64)[:] = source.view(np.int64)  # numpy copies records field by field
     state.restless[:] = np.arange(len(machines))
     state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines)
 
