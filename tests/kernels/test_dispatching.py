@@ -75,7 +75,7 @@ def test_the_engine_goes_on_from_any_state_of_the_floor(document, rule, instants
     agent, loaded = shopsim.make_agent(rule), scenario(document)
     expected = run_scenario(loaded, agent, 0)[0].completions
     world, arrived = draw_world(loaded, 0), 0
-    floor, bulk = Floor(world, agent), Bulk(world)
+    floor, bulk = Floor(world, agent, batch=0), Bulk(world)
     for _, events in zip(range(instants + 1), floor.run(), strict=False):
         arrived += sum(type(event).__name__ == "Arrival" for event in events)
     open_jobs = np.array([*floor.view.jobs, *range(arrived, len(expected))], np.int64)

@@ -1,0 +1,15 @@
+import nbclient
+import nbformat
+import pytest
+
+from tests.helpers import TESTS
+
+
+@pytest.mark.parametrize(
+    "path", sorted(TESTS.parent.glob("notebooks/*.ipynb")), ids=lambda p: p.stem
+)
+def test_the_notebook_runs_and_draws(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
