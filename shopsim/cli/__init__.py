@@ -10,6 +10,7 @@ import typer
 from shopsim.cli.compare import compare
 from shopsim.cli.importing import import_files
 from shopsim.cli.listing import list_built_ins
+from shopsim.cli.replay import replay
 from shopsim.cli.run import run
 from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError, ShopsimError, ShopsimWarning
@@ -22,6 +23,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(compare)
+app.command()(replay)
 app.command("import")(import_files)
 app.command("list")(list_built_ins)
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -11,7 +11,15 @@ from shopsim.model.errors import InputError, RunError
 
 LOG = "events.jsonl"
 JOURNAL = "unfinished.jsonl"
-_RESULTS = ("summary.json", LOG, "schedule.csv", "jobs.csv", "results.csv", "gantt.png")
+_RESULTS = (
+    "summary.json",
+    LOG,
+    "schedule.csv",
+    "jobs.csv",
+    "results.csv",
+    "changes.csv",
+    "report.html",
+)
 
 
 def no_room(path: Path, error: OSError) -> RunError:
@@ -52,7 +60,7 @@ class Folder:
     @contextmanager
     def log(self) -> Iterator[TextIO]:
         """A log's last line shows whether it is whole, so it is staged only to spare another."""
-        with self.text(LOG, staged=bool(self._earlier)) as file:
+        with self._open(self._stage(LOG) if self._earlier else self.path / LOG) as file:
             try:
                 yield file
             except (KeyboardInterrupt, RunError) as error:
@@ -60,10 +68,21 @@ class Folder:
                 raise
 
     @contextmanager
-    def text(self, name: str, staged: bool = True, encoding: str = "utf-8") -> Iterator[TextIO]:
-        path = self.stage(name) if staged else self.path / name
+    def text(self, name: str) -> Iterator[TextIO]:
+        path = self._stage(name)
         try:
-            file = path.open("w", encoding=encoding, newline="")
+            with self._open(path) as file:
+                yield file
+        except BaseException:
+            with suppress(OSError):
+                path.unlink()
+            raise
+
+    @contextmanager
+    def _open(self, path: Path) -> Iterator[TextIO]:
+        try:
+            # A path with bytes that are not text can reach a scenario's name.
+            file = path.open("w", encoding="utf-8", errors="replace", newline="")
         except OSError as error:
             raise self._unusable(error) from None
         try:
@@ -80,7 +99,7 @@ class Folder:
         with self.text(name) as file:
             file.write(json.dumps(content, indent=2) + "\n")
 
-    def stage(self, name: str) -> Path:
+    def _stage(self, name: str) -> Path:
         self._staged.append(name)
         return self.path / f"{name}.partial"
 

@@ -1,6 +1,7 @@
 """Jobs arrive, pass from machine to machine, and leave, by the rules in `docs/floor.md`."""
 
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from operator import attrgetter
 from typing import Literal
 
@@ -8,10 +9,10 @@ import simpy
 
 from shopsim.floor.referee import Referee
 from shopsim.floor.station import Station
-from shopsim.floor.timeline import ARRIVAL, CALL, MOVE, Alarm, Timeline
+from shopsim.floor.timeline import ARRIVAL, CALL, HANDOVER, MOVE, Alarm, Timeline
 from shopsim.floor.watchdog import Watchdog
 from shopsim.model.agent import Agent
-from shopsim.model.events import Arrival, End, Event, NewPlan, new_work
+from shopsim.model.events import Arrival, End, Event, Handover, NewPlan, new_work
 from shopsim.model.job import ActualTimes
 from shopsim.model.job_table import unpack
 from shopsim.model.plan import Plan
@@ -37,6 +38,7 @@ class Floor:
         ]
         self._actual: dict[int, ActualTimes] = {}
         self._following = False
+        self._wake: Alarm | None = None
 
         self._ready: list[JobState] = []
         """Jobs to be routed at this instant."""
@@ -73,6 +75,19 @@ class Floor:
             if view.all_arrived and view.jobs:
                 watchdog.check(self.referee.name)
 
+    def hand_over(self, time: int, agent: Agent) -> None:
+        """Let another agent make the decisions from this time on."""
+
+        def change(_: object) -> None:
+            self.referee = Referee(agent, self.view)
+            self._timeline.events.append(Handover(time, self.referee.name))
+            self.view.plan = self.view.plan and replace(self.view.plan, binding=False)
+            self._follow(False)
+            self.referee.begin()
+            self._set_wake()
+
+        Alarm(self._timeline, time, HANDOVER, change)
+
     def close(self, status: Literal["finished", "interrupted", "failed"]) -> list[Event]:
         """The events that are still to be given, and the last one."""
         repairs = {each.index: each.back_at for each in self._stations if not each.state.up}
@@ -92,8 +107,10 @@ class Floor:
 
     def _set_wake(self, _: object = None) -> None:
         self._timeline.call()
+        if self._wake:
+            self._wake.cancel()
         if (time := self.referee.wake()) is not None:
-            Alarm(self._timeline, time, CALL, self._set_wake)
+            self._wake = Alarm(self._timeline, time, CALL, self._set_wake)
 
     def _make_ready(self, job: JobState) -> None:
         view = self.view

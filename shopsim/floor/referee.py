@@ -9,6 +9,7 @@ from typing import Any
 
 from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import RunError, ShopsimError
+from shopsim.model.legality import describe, in_start_order, plan_fault
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.time import to_units
 from shopsim.model.view import JobState, MachineState, View
@@ -55,40 +56,13 @@ class Referee:
         if plan is None:
             return None
         try:
-            slots = sorted(map(_whole_slot, plan.slots), key=lambda s: (s.start, s.job, s.step))
+            slots = in_start_order(map(_whole_slot, plan.slots))
             plan = Plan(slots, str(plan.trigger), bool(plan.binding), plan.front, plan.choice)
         except (AttributeError, TypeError, ValueError, OverflowError):
             raise self._foul(f"gave {plan!r:.80} where a Plan of Slots was due") from None
-        self._check(slots)
+        if fault := plan_fault(slots, self._view.shop, self._view.jobs, self._view.now):
+            raise self._foul(fault)
         return plan
-
-    def _check(self, slots: list[Slot]) -> None:
-        """Each job's slots must be its next operations in order; then no machines can deadlock."""
-        view = self._view
-        next_steps: dict[int, int] = {}
-        for slot in slots:
-            job = view.jobs.get(slot.job)
-            if job is None or not 0 <= slot.step < len(job.job.operations):
-                whose = f"job {job.job.name}" if job else f"the job of index {slot.job}"
-                raise self._foul(f"planned operation {slot.step + 1} of {whose}, not in the shop")
-            operations = job.job.operations
-            expected = next_steps.get(slot.job, job.first_unstarted)
-            if slot.step < job.first_unstarted:
-                fault = "although it has started"
-            elif slot.step < expected:
-                fault = "twice"
-            elif any(operation.shortest for operation in operations[expected : slot.step]):
-                fault = "ahead of an earlier operation of its job"
-            elif slot.machine not in operations[slot.step].times:
-                known = 0 <= slot.machine < len(view.machines)
-                name = view.shop.machines[slot.machine].name if known else slot.machine
-                fault = f"on machine {name}, which cannot do it"
-            elif not view.now <= slot.start <= slot.end:
-                fault = "to start in the past, or to end before it starts"
-            else:
-                next_steps[slot.job] = slot.step + 1
-                continue
-            raise self._foul(f"planned operation {slot.step + 1} of job {job.job.name} {fault}")
 
     def _ask(self, question: Callable[..., Any], *details: object) -> Any:
         started = perf_counter()
@@ -108,10 +82,6 @@ class Referee:
 
     def _foul(self, deed: str) -> RunError:
         return RunError(f"At time {to_units(self._view.now)}, agent {self.name} {deed}.")
-
-
-def describe(job: JobState) -> str:
-    return f"operation {job.step + 1} of job {job.job.name}"
 
 
 def _whole_slot(slot: Slot) -> Slot:

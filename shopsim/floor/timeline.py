@@ -7,7 +7,7 @@ import simpy
 from shopsim.model.events import Event
 
 # The order within an instant, with room to add a rank. Decisions come after all of these.
-COMPLETION, MOVE, REPAIR, FAILURE, ARRIVAL, CALL = (phase << 40 for phase in range(1, 7))
+COMPLETION, MOVE, REPAIR, FAILURE, ARRIVAL, HANDOVER, CALL = (phase << 40 for phase in range(1, 8))
 
 
 class Alarm(simpy.Event):

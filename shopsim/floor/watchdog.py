@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from shopsim.floor.referee import describe
 from shopsim.floor.station import Station
 from shopsim.model.errors import RunError, some
+from shopsim.model.legality import describe
 from shopsim.model.time import NEVER, to_units
 from shopsim.model.view import JobState, View
 

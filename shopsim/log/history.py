@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsim.log.writer import Header
-from shopsim.model.events import Arrival, Breakdown, End, Event, NewPlan, Work
+from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
 from shopsim.model.job_table import Ints, JobTable, JobTableBuilder
 from shopsim.model.plan import instability
 from shopsim.model.time import NEVER, Interval
@@ -34,6 +34,7 @@ class History:
         self.now = 0
         self.end: End | None = None
         self.plans: list[NewPlan] = []
+        self.handovers: list[Handover] = []
 
         self.outages: list[list[Interval]] = [[] for _ in self.shop.machines]
         """An outage whose end is not known lasts until `NEVER`."""
@@ -48,8 +49,10 @@ class History:
 
     def add(self, events: Sequence[Event]) -> None:
         columns, firsts, machines = self._columns, self._first_operation, self._columns["machine"]
-        if events:
-            self.now = events[-1].time
+        # A stopped run may have lost its last events, so its end says nothing of the time before.
+        for event in events[-2:]:
+            if not isinstance(event, End) or event.status == "finished":
+                self.now = event.time
         for event in events:
             if type(event) is Work:
                 time, kind, job, step, machine = event
@@ -71,15 +74,35 @@ class History:
                     self._repair(event.machine, event.time)
             elif type(event) is NewPlan:
                 self.plans.append(event)
+            elif type(event) is Handover:
+                self.handovers.append(event)
             elif type(event) is End:
                 self.end = event
                 for machine, time in event.repairs.items():
-                    self._repair(machine, time)
+                    outages = self.outages[machine]
+                    if outages and outages[-1][1] == NEVER and time > self.now:
+                        self._repair(machine, time)
 
     def _repair(self, machine: int, time: int) -> None:
         self.outages[machine][-1] = (self.outages[machine][-1][0], time)
 
     # The rest is to be read only once every event is in.
+
+    @property
+    def status(self) -> str:
+        return self.end.status if self.end else "cut short"
+
+    @cached_property
+    def by_machine(self) -> list[Ints]:
+        """The operations that each machine has begun."""
+        machine = self.operations.machine
+        order = np.argsort(machine, kind="stable")
+        return np.split(order, np.searchsorted(machine[order], range(len(self.outages))))[1:]
+
+    def orders(self) -> list[tuple[int, bool]]:
+        """Each time that the plan in force changed, and whether one bound from then on."""
+        changes = {0: False} | {time: False for time, _ in self.handovers}
+        return sorted((changes | {time: plan.binding for time, plan in self.plans}).items())
 
     @property
     def families(self) -> list[str]:

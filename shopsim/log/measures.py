@@ -87,7 +87,8 @@ def measure_history(history: History) -> Measures:
     processing = available = 0
     for index, machine in enumerate(shop.machines):
         outages = history.outages[index]
-        ours = (operations.machine == index) & (operations.end != NOT_YET)
+        ours = history.by_machine[index]
+        ours = ours[operations.end[ours] != NOT_YET]
         ends = time_available(machine, outages, operations.end[ours].clip(max=makespan))
         starts = time_available(machine, outages, operations.start[ours].clip(max=makespan))
         processing += int((ends - starts).sum())

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-from shopsim.model.events import Arrival, Breakdown, End, Event, NewPlan, Work
+from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
 from shopsim.model.plan import Plan
 from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER, TICKS, to_units
@@ -36,6 +36,7 @@ class LogWriter:
         self._file = file
         self._machines = [_json(machine.name) for machine in header.shop.machines]
         self._jobs: list[str] = []
+        self._written = 0
         fields = {
             "format": FORMAT,
             "scenario": header.scenario,
@@ -62,13 +63,14 @@ class LogWriter:
                     f'"machine":{machines[machine]}}}\n'
                 )
             else:
-                lines.append(f"{opening}{self._rest(event)}}}\n")
+                lines.append(f"{opening}{self._rest(event, self._written + len(lines))}}}\n")
                 planned |= type(event) is NewPlan
         self._file.write("".join(lines))
+        self._written += len(lines)
         if planned:  # plans are slow to make, so a crash should not cost many
             self._file.flush()
 
-    def _rest(self, event: Event) -> str:
+    def _rest(self, event: Event, earlier: int) -> str:
         match event:
             case Arrival():
                 return self._arrival(event)
@@ -76,12 +78,14 @@ class LogWriter:
                 return f'"{kind}","machine":{self._machines[machine]}'
             case NewPlan(_, plan):
                 return self._plan(plan)
+            case Handover(_, agent):
+                return f'"handover","agent":{_json(agent)}'
         assert isinstance(event, End)
         repairs = ",".join(
             f"{self._machines[machine]}:{to_units(time) if time < NEVER else 'null'}"
             for machine, time in event.repairs.items()
         )
-        return f'"end","status":"{event.status}","repairs":{{{repairs}}}'
+        return f'"end","status":"{event.status}","repairs":{{{repairs}}},"events":{earlier}'
 
     def _arrival(self, event: Arrival) -> str:
         job, actual = event.job, event.actual

@@ -39,6 +39,13 @@ class NewPlan(NamedTuple):
     plan: Plan
 
 
+class Handover(NamedTuple):
+    """Another agent takes over, and the plan in force no longer binds."""
+
+    time: int
+    agent: str
+
+
 class End(NamedTuple):
     time: int
     status: Literal["finished", "interrupted", "failed"]
@@ -47,4 +54,4 @@ class End(NamedTuple):
     """When each machine that is still down would have come back."""
 
 
-Event = Arrival | Work | Breakdown | NewPlan | End
+Event = Arrival | Work | Breakdown | NewPlan | Handover | End

@@ -7,7 +7,9 @@ from shopsim.model.calendar import Calendar
 from shopsim.model.demand import Demand
 from shopsim.model.distribution import Distribution
 from shopsim.model.preferences import Preferences
-from shopsim.model.time import Clock
+from shopsim.model.time import Clock, Interval
+
+_MOST_WEEKS_DRAWN = 2000
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,12 @@ class Machine:
     def next_open(self, instant: int) -> int:
         """The first instant on shift, from this one on."""
         return self.calendar.next_open(instant) if self.calendar else instant
+
+    def closed(self, until: int) -> list[Interval]:
+        """The times off shift, for a chart; none if they are too many to draw."""
+        calendar = self.calendar
+        drawable = calendar and until // calendar.period < _MOST_WEEKS_DRAWN
+        return calendar.closed(until) if calendar and drawable else []
 
     def finish(self, start: int, work: int) -> int:
         """When work that may begin at `start` is done, if the machine does not fail."""

@@ -50,8 +50,12 @@ def draw_world(scenario: Scenario, seed: int) -> World:
             for machine, listed, random in zip(shop.machines, scenario.outages, spells, strict=True)
         ],
         wear=[each if m.wears else () for m, each in zip(shop.machines, spells, strict=True)],
-        agent_seed=int(streams.child(_AGENT).word()[0] >> np.uint64(1)),
+        agent_seed=agent_seed(seed),
     )
+
+
+def agent_seed(seed: int) -> int:
+    return int(Streams(seed).child(_AGENT).word()[0] >> np.uint64(1))
 
 
 def with_actual_times(jobs: JobTable, shop: Shop, streams: Streams) -> JobTable:

@@ -16,6 +16,8 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    TypeAdapter,
+    ValidationError,
     ValidationInfo,
     model_validator,
 )
@@ -165,6 +167,14 @@ Instant = Annotated[float, BeforeValidator(_instant)]
 Deadline = Annotated[float | None, BeforeValidator(_deadline)]
 Period = Annotated[tuple[float, float], BeforeValidator(_period(endless=False))]
 OpenPeriod = Annotated[tuple[float, float], BeforeValidator(_period(endless=True))]
+
+
+def read_instant(value: Any, clock: Clock) -> float:
+    """An instant from outside a scenario file. Raises ValueError."""
+    try:
+        return TypeAdapter(Instant).validate_python(value, context=clock)
+    except ValidationError as error:
+        raise ValueError(error.errors()[0]["ctx"]["error"]) from None
 
 
 class Random(Section):

@@ -144,7 +144,7 @@ def test_minutes_and_hours_give_the_same_search():
                 *({m: scale * rng.uniform(1, 9).__round__(3) for m in "ABC"} for _ in range(4)),
                 due=9 * scale,
             )
-            for n in range(6)
+            for n in range(12)
         ]
         return np.array(
             events(shop("ABC", *jobs), "emoea:evaluations=3000", kind="plan")[0]["front"]

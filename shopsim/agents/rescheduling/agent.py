@@ -27,7 +27,7 @@ class Rescheduler(Agent):
     def begin(self, view: View) -> None:
         costs = self.options.earlier_start, self.options.later_start, self.options.later_end
         self._photographer = Photographer(view.shop, costs)
-        self._has_planned = False
+        self._has_planned = view.plan is not None
 
     def wake(self, view: View) -> int | None:
         return (view.now // self._period + 1) * self._period if self._period else None
@@ -68,8 +68,8 @@ class Rescheduler(Agent):
             "urgent": any(job.job.weight >= options.urgent_weight for job in view.arrived),
             "arrival": view.arrived,
         }
-        if view.plan is None:
-            return "start"
+        if view.plan is None or not view.plan.binding:
+            return "handover" if view.now else "start"
         for trigger, occurred in happened.items():
             if occurred and trigger in options.triggers:
                 return trigger

@@ -1,0 +1,130 @@
+"""Another agent in the world of a log, from the start or from a given time."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from typing import NamedTuple, TextIO
+
+import numpy as np
+
+from shopsim.experiment.simulation import Progress, simulate
+from shopsim.floor.floor import Floor
+from shopsim.log.history import NOT_YET, History
+from shopsim.log.measures import Measures
+from shopsim.model.agent import Agent, name_of
+from shopsim.model.plan import Plan
+from shopsim.model.time import NEVER, to_units
+from shopsim.model.view import JobState, MachineState, View
+from shopsim.model.world import World
+from shopsim.scenario.drawing import agent_seed
+
+
+class Script(Agent):
+    """Makes the decisions that a log records."""
+
+    def __init__(self, history: History, name: str) -> None:
+        self.name, self._plans = name, dict(history.plans)
+        routes = np.array(history.routes).reshape(-1, 4).tolist()
+        self._routes: dict[tuple[int, int], int] = {
+            (time, job): machine for time, job, _, machine in routes
+        }
+        operations, jobs = history.operations, history.jobs
+        begins = np.where(
+            operations.setup_start == NOT_YET, operations.start, operations.setup_start
+        )
+        takes_time = np.minimum.reduceat(jobs.time, jobs.first_option[:-1]) > 0
+        taken = np.column_stack([begins, operations.machine, operations.job])
+        self._choices = {
+            (t, m): job for t, m, job in taken[takes_time & (begins != NOT_YET)].tolist()
+        }
+        self._times = sorted({*self._plans, *(time for time, _ in self._choices)})
+
+    def plan(self, view: View) -> Plan | None:
+        return self._plans.get(view.now)
+
+    def route(self, view: View, job: JobState, machines: object) -> MachineState:
+        return view.machines[self._routes[view.now, job.index]]
+
+    def choose(self, view: View, machine: MachineState) -> JobState | None:
+        return view.jobs.get(self._choices.get((view.now, machine.index), -1))
+
+    def wake(self, view: View) -> int | None:
+        later = bisect_right(self._times, view.now)
+        return self._times[later] if later < len(self._times) else None
+
+
+def world_of(history: History) -> World:
+    """Each outage keeps its times. If a log does not say when one ends, it ends with the log."""
+    finished = history.status == "finished"
+    outages = [
+        [
+            (start, end if end < NEVER or finished else max(history.now, start + 1))
+            for start, end in each
+        ]
+        for each in history.outages
+    ]
+    return World(
+        history.shop,
+        history.jobs,
+        history.job_names,
+        history.families,
+        outages,
+        wear=[()] * len(outages),
+        agent_seed=agent_seed(history.header.seed),
+    )
+
+
+def scripted_floor(logged: History, until: int) -> Floor:
+    script = Script(logged, logged.header.agent)
+    floor = Floor(world_of(logged), script)
+    for time, name in logged.handovers:
+        if time < until:
+            floor.hand_over(time, Script(logged, name))
+    return floor
+
+
+def run_again(
+    logged: History, agent: Agent, since: int, log: TextIO | None, progress: Progress | None
+) -> tuple[History, Measures]:
+    """What happened before `since` is kept. The decisions at that instant are the new agent's."""
+    if since == 0:
+        header = replace(logged.header, agent=name_of(agent))
+        return simulate(Floor(world_of(logged), agent), header, log, progress)
+    floor = scripted_floor(logged, since)
+    floor.hand_over(since, agent)
+    name = f"{logged.header.agent}, then {name_of(agent)} from {to_units(since)}"
+    return simulate(floor, replace(logged.header, agent=name), log, progress)
+
+
+class Change(NamedTuple):
+    """A job's completion in the log and in the new run, and the change in its tardiness."""
+
+    job: str
+    logged: float
+    new: float
+    change: float
+    tardiness_change: float
+
+
+def changes(logged: History, new: History) -> list[Change]:
+    """For the jobs that both have finished, with the largest gain first."""
+    old, now, due = logged.completions, new.completions, logged.jobs.due
+    later = np.maximum(0, now - due) - np.maximum(0, old - due)
+    rows = np.column_stack([old, now, now - old, later]).tolist()
+    order = np.argsort(now - old, kind="stable").tolist()
+    return [Change(logged.job_names[n], *map(to_units, rows[n])) for n in order if rows[n][0] >= 0]
+
+
+def caveats(logged: History, new: History) -> list[str]:
+    found = []
+    if logged.status != "finished":
+        found.append(
+            "The new run finishes jobs that the log does not, so the measures differ in kind."
+        )
+    if new.now > logged.now:
+        found.append(
+            f"The new run outlasts the log by {to_units(new.now - logged.now):g}. The log has no "
+            "failures for that time, so none happen in it, which may flatter the run."
+        )
+    if any(machine.wears for machine in logged.shop.machines):
+        found.append("Failures by busy time come at their logged times, whatever the new workload.")
+    return found

@@ -1,0 +1,134 @@
+"""From a log's JSON objects to events: the reverse of `writer`."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, new_work
+from shopsim.model.job import Job, Operation
+from shopsim.model.legality import in_start_order
+from shopsim.model.plan import Front, Plan, Slot
+from shopsim.model.shop import Shop
+from shopsim.model.time import NEVER, TICKS
+
+Fields = dict[str, Any]
+Kind = TypeVar("Kind")
+
+_WORK = ("start", "finish", "route", "setup")
+_LATEST = NEVER // TICKS // 4
+
+
+class Impossible(Exception):
+    """Why a line cannot be part of the history before it."""
+
+
+class Parser:
+    def __init__(self, shop: Shop) -> None:
+        self._machines = {machine.name: index for index, machine in enumerate(shop.machines)}
+        self._jobs: dict[str, int] = {}
+        self._readers: dict[str, Callable[[int, Fields], Event]] = {
+            "arrive": self._arrival,
+            "fail": lambda time, fields: Breakdown(time, "fail", self._machine(fields["machine"])),
+            "repair": lambda time, f: Breakdown(time, "repair", self._machine(f["machine"])),
+            "plan": self._plan,
+            "handover": lambda time, fields: Handover(time, typed(fields["agent"], str)),
+            "end": self._end,
+        }
+
+    def event(self, fields: Any) -> Event:
+        try:
+            time, kind = _ticks(fields["time"]), fields["event"]
+            if kind in _WORK:
+                job, machine = self._job(fields["job"]), self._machine(fields["machine"])
+                return new_work((time, kind, job, typed(fields["operation"], int) - 1, machine))
+            if kind not in self._readers:
+                raise Impossible(f"there is no event '{kind}'")
+            return self._readers[kind](time, fields)
+        except KeyError as error:
+            raise Impossible(f"the key {error} is missing") from None
+        except (AttributeError, TypeError, ValueError, OverflowError):
+            raise Impossible("a value does not have the shape that its key calls for") from None
+
+    def _job(self, name: str) -> int:
+        if name not in self._jobs:
+            raise Impossible(f"job {name} has not arrived")
+        return self._jobs[name]
+
+    def _machine(self, name: str) -> int:
+        if name not in self._machines:
+            raise Impossible(f"the shop has no machine {name}")
+        return self._machines[name]
+
+    def _times(self, times: Fields) -> dict[int, int]:
+        if len(times) == 1:
+            return {self._machine(name): _ticks(time) for name, time in times.items()}
+        return dict(sorted([(self._machine(name), _ticks(time)) for name, time in times.items()]))
+
+    def _arrival(self, time: int, fields: Fields) -> Arrival:
+        name = typed(fields["job"], str)
+        if name in self._jobs:
+            raise Impossible(f"job {name} has arrived before")
+        self._jobs[name] = len(self._jobs)
+        operations, actual, varies = [], [], False
+        for each in fields["operations"]:
+            times = real = self._times(each["times"])
+            if "actual" in each:
+                real, varies = self._times(each["actual"]), True
+                if {m: t > 0 for m, t in real.items()} != {m: t > 0 for m, t in times.items()}:
+                    raise Impossible(f"the actual times of job {name} do not fit its planned ones")
+            operations.append(Operation(times, _ticks(each["delay"]) if "delay" in each else 0))
+            actual.append(real)
+        if not operations or not all(actual):
+            raise Impossible(f"job {name} has no operation, or one with no machine")
+        due = None if fields["due"] is None else _ticks(fields["due"], -_LATEST)
+        weight, family = _number(fields["weight"]), typed(fields.get("family", ""), str)
+        job = Job(name, time, due, weight, family, tuple(operations))
+        return Arrival(time, job, tuple(actual) if varies else None)
+
+    def _plan(self, time: int, fields: Fields) -> NewPlan:
+        slots = in_start_order(
+            Slot(self._job(job), typed(step, int) - 1, self._machine(m), _ticks(start), _ticks(end))
+            for job, step, m, start, end in fields["plan"]
+        )
+        front, choice = None, fields["choice"]
+        if fields["front"]:
+            objectives = tuple(typed(name, str) for name in fields["objectives"])
+            weights = tuple(map(_number, fields["weights"]))
+            front = Front(objectives, np.array(fields["front"], float), weights)
+            if front.values.shape[1:] != (len(objectives),) or len(weights) != len(objectives):
+                raise Impossible("the front, its objectives and their weights differ in size")
+            if not np.isfinite(front.values).all():
+                raise Impossible("the front has a value that is no number")
+        if choice is not None and not (front and 0 <= typed(choice, int) < len(front)):
+            raise Impossible(f"the choice {choice} is not on the front")
+        trigger, binding = typed(fields["trigger"], str), typed(fields["binding"], bool)
+        return NewPlan(time, Plan(slots, trigger, binding, front, choice))
+
+    def _end(self, time: int, fields: Fields) -> End:
+        if fields["status"] not in ("finished", "interrupted", "failed"):
+            raise Impossible(f"there is no status '{fields['status']}'")
+        repairs = fields["repairs"].items()
+        back = {self._machine(name): NEVER if at is None else _ticks(at) for name, at in repairs}
+        return End(time, fields["status"], back)
+
+
+def typed(value: Any, kind: type[Kind]) -> Kind:
+    if type(value) is not kind:
+        raise TypeError
+    return value
+
+
+def _number(value: Any) -> float:
+    if type(value) not in (int, float) or not 0 <= value < math.inf:
+        raise Impossible(f"{value!r:.40} is not a number of 0 or more")
+    return float(value)
+
+
+def _ticks(value: Any, least: int = 0) -> int:
+    kind = type(value)
+    if (kind is not int and kind is not float) or not least <= value < _LATEST:
+        raise Impossible(f"{value!r:.40} is not a possible time")
+    ticks: int = round(value * TICKS)
+    return ticks
