@@ -20,6 +20,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.optimiser
 	$(BIN)/python -m benchmarks.full_run
 	$(BIN)/python -m benchmarks.dispatching
+	$(BIN)/python -m benchmarks.replay
 	$(BIN)/python -m benchmarks.published_rules
 
 clean:

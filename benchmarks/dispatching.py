@@ -57,7 +57,7 @@ def speeds() -> None:
 
 
 def scaling() -> None:
-    long = ("compare", "classic", "--agent", "rules", "--replications", 800, "--workers")
+    long = ("compare", "classic", "--agent", "rules", "--replications", 2000, "--workers")
     target("two workers over one", command(*long, 1)[0] / command(*long, 2)[0], least=1.7)
     sized = ("compare", "classic", "--agent", "spt", "--workers", 1, "--replications")
     small, large = command(*sized, 1000)[1], command(*sized, 20_000)[1]

@@ -17,20 +17,20 @@ def timed(action: Callable[[], Result]) -> tuple[float, Result]:
     return perf_counter() - started, result
 
 
+# A process starts with its parent's peak memory on its account, so a small one does the starting.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def command(*arguments: object, **environment: str) -> tuple[float, float]:
     """The seconds and the peak megabytes that a shopsim command takes in a process of its own."""
-    started = perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "shopsim", *map(str, arguments)],
-        stdout=subprocess.DEVNULL,
-        env=os.environ | environment,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"shopsim {arguments} failed")
-    return perf_counter() - started, usage.ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    words = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "shopsim", *map(str, arguments)]
+    seconds, peak = map(float, subprocess.check_output(words, env=os.environ | environment).split())
+    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def target(what: str, value: float, least: float | None = None, most: float | None = None) -> None:

@@ -10,6 +10,7 @@ if _TYPE_CHECKING:
     from shopsim.agents.catalogue import make_agent
     from shopsim.api.comparing import compare
     from shopsim.api.loading import load
+    from shopsim.api.replaying import replay
     from shopsim.api.running import run
     from shopsim.model.agent import Agent
     from shopsim.model.errors import InputError, RunError, ShopsimError, ShopsimWarning
@@ -28,6 +29,7 @@ __all__ = [
     "compare",
     "load",
     "make_agent",
+    "replay",
     "run",
 ]
 
@@ -36,6 +38,7 @@ _HOMES = {
     "agents.catalogue": ("make_agent",),
     "api.comparing": ("compare",),
     "api.loading": ("load",),
+    "api.replaying": ("replay",),
     "api.running": ("run",),
     "model.agent": ("Agent",),
     "model.errors": ("InputError", "RunError", "ShopsimError", "ShopsimWarning"),

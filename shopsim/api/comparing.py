@@ -20,8 +20,7 @@ from shopsim.experiment.simulation import Progress
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import InputError, RunError, ShopsimWarning, suggest
-from shopsim.report import comparison_text as text
-from shopsim.report.wording import columns, html_table
+from shopsim.report.comparison_text import section
 from shopsim.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -109,16 +108,10 @@ class Comparison:
         return drawn[kind](choices[index], axes)
 
     def __repr__(self) -> str:
-        return "\n\n".join(
-            "\n".join([text.caption(each), columns(text.rows(each)), each.verdict])
-            for each in self._findings
-        )
+        return "\n\n".join(section(each).text() for each in self._findings)
 
     def _repr_html_(self) -> str:
-        return "".join(
-            html_table(f"{text.caption(each)}. {each.verdict}", text.rows(each), headed=True)
-            for each in self._findings
-        )
+        return "".join(section(each).html() for each in self._findings)
 
     def _complaints(self) -> list[str]:
         return [
@@ -128,7 +121,11 @@ class Comparison:
         ]
 
     def _save(self, folder: Folder) -> None:
+        from shopsim.report.pages.comparison import write_comparison_page
+
         folder.table("results.csv", self._ledger.table())
+        with folder.text("report.html") as file:
+            write_comparison_page(file, self._findings, self._complaints())
         folder.json("summary.json", self.summary)
         folder.commit()
 

@@ -9,7 +9,7 @@ import numpy as np
 from shopsim.api.running import run
 from shopsim.experiment.folder import write_whole
 from shopsim.model.time import SECONDS_IN, Clock
-from shopsim.report.wording import columns, number, time_label
+from shopsim.report.wording import Section, number, time_label
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.writing import as_toml
 
@@ -51,7 +51,7 @@ class Import:
                 for key, label in (("mean", "Mean"), ("median", "Median"), ("p90", "90% within"))
             ]
             heading = time_label(shown, "Flow time"), "Real", f"Simulated ({_RULE})"
-            text += "\n\n" + columns([heading, *rows])
+            text += "\n\n" + Section("", heading, rows).text()
             if flow["correlation"] is not None:
                 text += f"\nCorrelation over the orders: {flow['correlation']:.2f}"
         return text

@@ -9,7 +9,7 @@ from shopsim.agents.dispatching.formula import TERMS
 from shopsim.agents.dispatching.rules import ROUTINGS, RULES
 from shopsim.log.measures import MEASURES
 from shopsim.model.errors import InputError, suggest
-from shopsim.report.wording import columns
+from shopsim.report.wording import Section
 from shopsim.scenario.sources import bundled
 
 Entries = list[dict[str, Any]]
@@ -78,5 +78,5 @@ class Listing:
                     rows.append(
                         (f"    {option['name']}", f"{option['meaning']} [{option['default']}]")
                     )
-            sections.append(f"{topic.capitalize()}\n{columns(rows, left=2)}")
+            sections.append(Section(topic.capitalize(), (), rows, "<<").text())
         return "\n\n".join(sections)

@@ -2,20 +2,26 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from shopsim.agents.catalogue import AgentLike, as_agent
 from shopsim.api.loading import PathLike, as_scenario, check_seed
 from shopsim.experiment.folder import Folder
 from shopsim.experiment.simulation import Progress, header_for, run_scenario
 from shopsim.experiment.trial import Trial, compiled_form
-from shopsim.log.history import History
+from shopsim.log.history import NOT_YET, History
+from shopsim.log.lateness import PARTS, Lateness
 from shopsim.log.measures import Measures
-from shopsim.log.tables import jobs_table, schedule_table
+from shopsim.log.tables import Table, jobs_table, schedule_table
 from shopsim.log.writer import Header
-from shopsim.report.wording import html_table, summary_rows
+from shopsim.model.agent import Agent
+from shopsim.model.errors import InputError, suggest
+from shopsim.model.time import to_units
+from shopsim.report.wording import Section, summary_rows
 from shopsim.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -27,6 +33,19 @@ class Run:
 
     def __init__(self, header: Header, measures: Measures, history: Callable[[], History]) -> None:
         self._header, self._measures, self._get_history = header, measures, history
+        self._notes: list[str] = []
+
+    @staticmethod
+    def _of(history: History, measures: Measures) -> "Run":
+        result = Run(history.header, measures, partial(_same, history))
+        if history.status != "finished":
+            cause = f"the run {'was ' * (history.status == 'interrupted')}{history.status}"
+            result._notes.append(
+                f"The log is cut short at time {to_units(history.now)}"
+                + (f", where {cause}" if history.end else "")
+                + ". The results cover what it holds."
+            )
+        return result
 
     @cached_property
     def _history(self) -> History:
@@ -37,7 +56,7 @@ class Run:
         """The content of summary.json: what was run, and the measures."""
         header = self._header
         what = {"scenario": header.scenario, "agent": header.agent, "seed": header.seed}
-        return what | self._measures
+        return what | self._measures | ({"notes": self._notes} if self._notes else {})
 
     @property
     def schedule(self) -> Any:
@@ -49,38 +68,59 @@ class Run:
         """A data frame with a row for each job."""
         return jobs_table(self._history).frame()
 
-    def plot(self, *, axes: "Axes | None" = None) -> "Axes":
-        """Draw the Gantt chart, on new axes or on those given."""
-        from matplotlib import pyplot
+    @property
+    def flow_parts(self) -> Any:
+        """A data frame that splits each finished job's flow time by what it was spent on."""
+        history = self._history
+        jobs = np.flatnonzero(history.completions != NOT_YET).tolist()
+        parts = Lateness(history, jobs).parts
+        rows = ([history.job_names[job], *map(to_units, parts(job).values())] for job in jobs)
+        return Table(["job", *PARTS], rows).frame()
 
-        from shopsim.report.figures import gantt
+    def plot(self, kind: str = "gantt", *, index: int = 0, axes: "Axes | None" = None) -> "Axes":
+        """Draw `gantt`, `wip`, `utilisation`, `lateness`, or the `front` of a plan by its index."""
+        from shopsim.report.run_figures import FIGURES, front_of_plan
+        from shopsim.report.style import new_axes
 
-        return gantt(self._history, axes or pyplot.figure(figsize=(10, 4)).add_subplot())
+        if kind not in (*FIGURES, "front"):
+            raise InputError(f"unknown plot '{kind}'. {suggest(kind, [*FIGURES, 'front'])}")
+        rows = len(self._header.shop.machines) if kind == "gantt" else 7
+        axes = axes or new_axes(min(1.8 + 0.3 * rows, 20), shown=True)
+        if kind == "front":
+            return front_of_plan(self._history, index, axes)
+        return FIGURES[kind](self._history, axes)
 
     def _title(self) -> str:
-        return "{scenario} under {agent}, seed {seed}".format(**self.summary)
+        return f"{self._header.scenario} under {self._header.agent}, seed {self._header.seed}"
 
-    def _rows(self) -> list[tuple[str, str, str]]:
-        return summary_rows(self._measures, self._header.shop.clock)
+    def _sections(self) -> list[Section]:
+        return [
+            Section(self._title(), (), summary_rows(self._measures, self._header.shop.clock), "<><")
+        ]
 
     def __repr__(self) -> str:
-        lines = [
-            f"{label:<22}{value:>10} {remark}".rstrip() for label, value, remark in self._rows()
-        ]
-        return "\n".join([self._title(), *lines])
+        return "\n\n".join(section.text() for section in self._sections())
 
     def _repr_html_(self) -> str:
-        return html_table(self._title(), self._rows())
+        return "".join(section.html() for section in self._sections())
 
     def _save(self, folder: Folder) -> None:
-        from shopsim.report.figures import gantt
+        from shopsim.report.pages.run import write_run_page
 
         folder.table("schedule.csv", schedule_table(self._history))
         folder.table("jobs.csv", jobs_table(self._history))
-        figure: Any = gantt(self._history).figure
-        figure.savefig(folder.stage("gantt.png"), format="png", dpi=150)
+        with folder.text("report.html") as file:
+            write_run_page(file, self._history, self._measures, self._sections(), self._notes)
         folder.json("summary.json", self.summary)
         folder.commit()
+
+
+def _same(history: History) -> History:
+    return history
+
+
+def _simulated(scenario: Scenario, agent: Agent, seed: int) -> History:
+    return run_scenario(scenario, agent, seed)[0]
 
 
 def run(
@@ -98,17 +138,17 @@ def run(
     `progress` is called with the number of jobs done and the number of all jobs.
     """
     shop, decider, seed = as_scenario(scenario), as_agent(agent), check_seed(seed)
-    header = header_for(shop, decider, seed)
     rule = compiled_form(decider) if out is None else None
     if rule and (measures := Trial(shop, seed).measure_rule(rule)):
         if progress:
             progress(shop.job_count, shop.job_count)
         # With no log to write, the SimPy floor need only run if its tables are asked for.
-        return Run(header, measures, lambda: run_scenario(shop, decider, seed)[0])
+        return Run(
+            header_for(shop, decider, seed), measures, partial(_simulated, shop, decider, seed)
+        )
     folder = None if out is None else Folder(Path(out), force)
     with folder.log() if folder else nullcontext() as log:
-        history, measures = run_scenario(shop, decider, seed, log, progress)
-    result = Run(header, measures, lambda: history)
+        result = Run._of(*run_scenario(shop, decider, seed, log, progress))
     if folder:
         result._save(folder)
     return result

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from shopsim.experiment.comparison.findings import Findings
-from shopsim.report.style import BLUE, DARK, GREY, LINES, MARKERS, RED, literal, tidy
+from shopsim.report.colours import BLUE, DARK, GREY, RED
+from shopsim.report.style import LINES, MARKERS, literal, tidy
 from shopsim.report.wording import measure_label
 
 Estimate = tuple[float, float | None, float | None]

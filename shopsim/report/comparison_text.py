@@ -2,24 +2,22 @@
 
 from shopsim.experiment.comparison.findings import Findings
 from shopsim.experiment.statistics import Standing
-from shopsim.report.wording import measure_label, quantity
+from shopsim.report.wording import Section, measure_label, quantity
 
 HEADINGS = ("Agent", "Mean", "95% interval", "Above best", "95% interval", "p (Holm)", "Effect", "")
 
 
-def caption(findings: Findings) -> str:
+def section(findings: Findings) -> Section:
+    """A column with nothing to show is left out."""
     label = measure_label(findings.measure, findings.case.scenario.shop.clock).lower()
     plural = "s" * (findings.replications > 1)
-    return f"{findings.case.title}: {label} over {findings.replications} replication{plural}"
-
-
-def rows(findings: Findings) -> list[tuple[str, ...]]:
-    """With the headings first. A column with nothing to show is left out."""
+    caption = f"{findings.case.title}: {label} over {findings.replications} replication{plural}"
     body = [_row(findings, place, each) for place, each in enumerate(findings.standings)]
     if findings.bound is not None:
         body.append(("(bound)", quantity(findings.measure, findings.bound), *[""] * 6))
     kept = [column for column in zip(HEADINGS, *body, strict=True) if any(column[1:])]
-    return list(zip(*kept, strict=True))
+    headings, *rows = list(zip(*kept, strict=True)) or [()]
+    return Section(caption, headings, rows, footer=findings.verdict)
 
 
 def _row(findings: Findings, place: int, standing: Standing) -> tuple[str, ...]:

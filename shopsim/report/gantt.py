@@ -1,4 +1,4 @@
-"""A run's figures in matplotlib."""
+"""The Gantt chart in matplotlib."""
 
 from collections.abc import Sequence
 
@@ -9,13 +9,13 @@ from matplotlib.patches import Patch
 
 from shopsim.log.history import NOT_YET, History
 from shopsim.model.time import TICKS, subtract
-from shopsim.report.style import COLOURS, DARK, PALE, RED, new_axes
+from shopsim.report.colours import COLOURS, DARK, PALE, RED
+from shopsim.report.style import literal
 from shopsim.report.wording import time_label
 
 
-def gantt(history: History, axes: Axes | None = None) -> Axes:
+def gantt(history: History, axes: Axes) -> Axes:
     machines, operations = history.shop.machines, history.operations
-    axes = axes or new_axes(min(1.6 + 0.32 * len(machines), 20))
     done = operations.end != NOT_YET
     colours = np.array(COLOURS)[operations.job[done] % len(COLOURS)]
     few = done.sum() <= 150
@@ -31,10 +31,9 @@ def gantt(history: History, axes: Axes | None = None) -> Axes:
     closed = [
         (row, *interval)
         for row, machine in enumerate(machines)
-        if machine.calendar
-        for interval in machine.calendar.closed(history.now)
+        for interval in machine.closed(history.now)
     ]
-    legend = [Patch(facecolor=COLOURS[0], label="Processing (colour by job)")]
+    legend = [Patch(facecolor=COLOURS[0], label="Processing, by job")]
     for label, spans, height, style in (
         ("Setup", setups.tolist(), 0.7, {"facecolor": DARK}),
         ("Off shift", closed, 0.9, {"facecolor": PALE}),
@@ -48,9 +47,10 @@ def gantt(history: History, axes: Axes | None = None) -> Axes:
     axes.set_yticks(range(len(machines)), [each.name for each in machines], parse_math=False)
     axes.set(xlim=(0, history.now / TICKS or 1), ylim=(len(machines) - 0.5, -0.5))
     axes.set(xlabel=time_label(history.shop.clock), ylabel="Machine")
-    title = f"{history.header.scenario} under {history.header.agent}"
-    axes.set_title(title, loc="left", parse_math=False)
-    axes.legend(handles=legend, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False)
+    axes.set_title(
+        literal(f"{history.header.scenario} under {history.header.agent}", 90), loc="left"
+    )
+    axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return axes
 
 
@@ -58,16 +58,15 @@ def _bars(axes: Axes, spans: object, height: float, **style: object) -> None:
     row, start, end = np.reshape(np.asarray(spans, float), (-1, 3)).T
     xs = np.column_stack([start, end, end, start]) / TICKS
     ys = row[:, np.newaxis] + np.array([-1, -1, 1, 1]) * height / 2
-    axes.add_collection(PolyCollection(np.dstack([xs, ys]), **style))  # type: ignore[arg-type]
+    axes.add_collection(PolyCollection(np.dstack([xs, ys]), snap=False, **style))  # type: ignore[arg-type]
 
 
 def _name_bars(axes: Axes, history: History, bars: Sequence[list[int]], jobs: list[int]) -> None:
     for (row, start, end), job in zip(bars, jobs, strict=True):
-        name, calendar = history.job_names[job], history.shop.machines[row].calendar
-        if calendar:  # name the longest stretch on shift
-            stretches = subtract([(start, end)], calendar.closed(end)) or [(start, end)]
-            start, end = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
-        if end - start > history.now * 0.009 * (len(name) + 0.5):
+        name = history.job_names[job]
+        stretches = subtract([(start, end)], history.shop.machines[row].closed(end))
+        start, end = max(stretches or [(start, end)], key=lambda stretch: stretch[1] - stretch[0])
+        if end - start > history.now * 0.011 * (len(name) + 0.5):
             dark = job % len(COLOURS) in (0, 2)
             style = {
                 "ha": "center",

@@ -3,10 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which readers with any common colour blindness tell apart.
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#56b4e9", "#cc79a7", "#f0e442")
-BLUE, ORANGE, GREEN, SKY, PINK, YELLOW = COLOURS
-RED, DARK, GREY, PALE = "#d55e00", "#333333", "#8c8c8c", "#e3e3e3"
+from shopsim.report.colours import BLUE, DARK, GREEN, ORANGE, PALE, PINK, RED, SKY
+
 LINES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, DARK)
 MARKERS = "osD^v<>"
 

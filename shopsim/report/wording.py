@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from html import escape
+from typing import NamedTuple
 
 from shopsim.log.measures import MEASURES
 from shopsim.model.time import Clock
@@ -33,25 +34,48 @@ def measure_label(measure: str, clock: Clock) -> str:
     return MEASURES[measure] if measure in _PLAIN else time_label(clock, MEASURES[measure])
 
 
-def html_table(caption: str, rows: Sequence[Sequence[str]], headed: bool = False) -> str:
-    """For notebooks."""
-    body = ""
-    for place, row in enumerate(rows):
-        tag = "th" if headed and not place else "td"
-        body += "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
-    return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+def objective_label(objective: str) -> str:
+    return objective.replace("_", " ").capitalize()
 
 
-def columns(rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """Rows as aligned text: the first `left` columns to the left, the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if place < left else cell.rjust(width)
-            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )
+def signed(value: float, measure: str = "") -> str:
+    return "+" * (value > 0) + quantity(measure, value)
+
+
+class Section(NamedTuple):
+    """A table of results, for the terminal, a notebook or a report."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    align: str = "<"
+    """For the first columns; the others go to the right."""
+
+    footer: str = ""
+
+    def text(self) -> str:
+        rows = [self.headings] * bool(self.headings) + list(self.rows)
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        formats = [f"{self.side(place)}{width}" for place, width in enumerate(widths)]
+        lines = ["  ".join(map(format, row, formats)).rstrip() for row in rows]
+        return "\n".join(filter(None, [self.caption, *lines, self.footer]))
+
+    def html(self) -> str:
+        def line(cells: Sequence[str], tag: str) -> str:
+            sides = [{"<": "left", ">": "right"}[self.side(place)] for place in range(len(cells))]
+            return "".join(
+                f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
+                for side, cell in zip(sides, cells, strict=True)
+            )
+
+        rows = [line(self.headings, "th"), *(line(row, "td") for row in self.rows)]
+        body = "".join(f"<tr>{row}</tr>" for row in rows if row)
+        footer = f"<p>{escape(self.footer)}</p>" * bool(self.footer)
+        return f"<table><caption>{escape(self.caption)}</caption>{body}</table>{footer}"
+
+    def side(self, column: int) -> str:
+        return self.align[column : column + 1] or ">"
 
 
 def summary_rows(measures: dict[str, float], clock: Clock) -> list[tuple[str, str, str]]:

@@ -1,0 +1,197 @@
+// Drawing the Gantt chart. The work for a frame depends on its pixels, not on the run's length.
+
+class Gantt {
+  constructor(canvas, schedule, length) {
+    Object.assign(this, { canvas, schedule, length: length || 1, from: 0, to: length || 1 });
+    this.now = Infinity; // nothing after it is known
+    this.plan = null; // drawn from `now` on
+    this.marks = []; // the times of planning points
+    this.followed = -1;
+    this.pen = canvas.getContext("2d");
+    this.top = 16;
+    const rows = data.machines.length;
+    this.row = Math.min(clamp(Math.floor(520 / rows), 13, 28), 8000 / rows);
+    this.bottom = this.top + rows * this.row;
+    canvas.style.height = `${this.bottom + 42}px`;
+    this.pen.font = "12px system-ui, sans-serif";
+    const widths = data.machines.map((name) => this.pen.measureText(name).width);
+    this.left = Math.min(Math.max(...widths), 170) + 14;
+    this.hatch = this.makeHatch();
+    new ResizeObserver(() => this.redraw()).observe(canvas);
+  }
+
+  get right() { return this.width - 8; }
+  x(time) { return this.left + ((time - this.from) / (this.to - this.from)) * (this.right - this.left); }
+  time(x) { return this.from + ((x - this.left) / (this.right - this.left)) * (this.to - this.from); }
+
+  show(from, span) {
+    span = clamp(span, this.length * 1e-8, this.length);
+    this.from = clamp(from, 0, this.length - span);
+    this.to = this.from + span;
+    this.redraw();
+  }
+
+  zoom(factor, around = this.now > this.from && this.now < this.to ? this.now : (this.from + this.to) / 2) {
+    this.show(around - (around - this.from) * factor, (this.to - this.from) * factor);
+  }
+
+  redraw() {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      this.draw();
+    });
+  }
+
+  draw() {
+    const { canvas, pen } = this, scale = this.bottom > 4000 ? 1 : devicePixelRatio;
+    this.width = canvas.clientWidth;
+    [canvas.width, canvas.height] = [this.width * scale, canvas.clientHeight * scale];
+    pen.scale(scale, scale);
+    Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle" });
+    this.drawAxes();
+    pen.beginPath();
+    pen.rect(this.left, 0, this.right - this.left, this.bottom);
+    pen.clip();
+    const known = Math.min(this.now, this.to);
+    data.machines.forEach((_, machine) => {
+      const labels = [];
+      this.drawSlots(this.schedule, machine, this.from, known, labels);
+      this.drawRunning(machine);
+      if (this.plan) this.drawSlots(this.plan, machine, Math.max(this.now, this.from), this.to, labels);
+      this.drawIntervals(closedOf(machine), machine, this.to, "#e3e3e3");
+      this.drawIntervals(outagesOf(machine), machine, known, this.hatch);
+      this.drawLabels(machine, labels);
+    });
+    if (this.followed >= 0) this.drawPath();
+    this.drawMarks();
+  }
+
+  drawAxes() {
+    const { pen } = this;
+    pen.textAlign = "center";
+    for (const [time, label] of timeTicks(this.from, this.to, this.right - this.left)) {
+      const x = this.x(time), half = pen.measureText(label).width / 2;
+      pen.fillStyle = "#eee";
+      pen.fillRect(Math.round(x), this.top, 1, this.bottom - this.top + 4);
+      pen.fillStyle = "#666";
+      pen.fillText(label, clamp(x, half, this.width - half), this.bottom + 14);
+    }
+    pen.fillText(epoch === null ? data.timeLabel : "Date", (this.left + this.right) / 2, this.bottom + 33);
+    Object.assign(pen, { textAlign: "right", fillStyle: "#222" });
+    for (let machine = 0; machine < data.machines.length; machine += Math.ceil(13 / this.row)) {
+      pen.fillText(data.machines[machine], this.left - 8, this.middle(machine), this.left - 10);
+    }
+    pen.textAlign = "center";
+  }
+
+  middle(machine) { return this.top + (machine + 0.5) * this.row; }
+
+  /** Fills a stretch of a machine's row, at least a pixel wide, and returns its ends in pixels. */
+  fill(machine, from, to, share, style) {
+    const left = Math.floor(Math.max(this.x(from), 0));
+    const right = Math.max(left + 1, Math.floor(Math.min(this.x(to), this.width)));
+    this.pen.fillStyle = style;
+    this.pen.fillRect(left, this.middle(machine) - (this.row * share) / 2, right - left - (right - left > 4), this.row * share);
+    return [left, right];
+  }
+
+  drawSlots(schedule, machine, from, to, labels) {
+    const row = schedule.rows[machine], planned = schedule === this.plan;
+    let place = schedule.placeAfter(machine, from);
+    while (place < row.length && schedule.begin[row[place]] < to && from < to) {
+      const slot = row[place], job = jobOf[schedule.operation(slot)];
+      const colour = data.colours[job % data.colours.length];
+      const faint = this.followed >= 0 && job !== this.followed;
+      const begin = Math.max(schedule.begin[slot], from), end = Math.min(schedule.end[slot], to);
+      const start = clamp(schedule.start[slot], begin, end);
+      const [left, right] = this.fill(machine, begin, end, 0.72, colour + (faint ? "26" : planned ? "44" : "ff"));
+      if (start > begin && right - left > 2) this.fill(machine, begin, start, 0.72, faint ? "#ddd" : "#333");
+      if (planned && !faint && right - left > 3) {
+        this.pen.strokeStyle = colour;
+        this.pen.strokeRect(left + 0.5, this.middle(machine) - this.row * 0.36, right - left - 2, this.row * 0.72);
+      }
+      if (right - left > 18 && !faint) labels.push([job, start, end, !planned && [0, 2].includes(job % 6)]);
+      place = schedule.placeAfter(machine, this.time(right), place + 1);
+    }
+  }
+
+  /** What is left of the operation under way, as far as the machine stays up. */
+  drawRunning(machine) {
+    const slot = this.schedule.slotAt(machine, this.now), edges = outagesOf(machine);
+    const end = Math.min(this.schedule.end[slot], edges[edgesBefore(edges, this.now)] ?? Infinity, this.to);
+    if (end > this.now && !isWithin(edges, this.now)) {
+      this.fill(machine, this.now, end, 0.72, data.colours[jobOf[slot] % data.colours.length] + "44");
+    }
+  }
+
+  drawIntervals(edges, machine, to, style) {
+    let edge = edgesBefore(edges, this.from) & ~1;
+    while (edge < edges.length && edges[edge] < to) {
+      const end = Math.min(edges[edge + 1] ?? Infinity, to);
+      const wide = this.x(end) - this.x(edges[edge]) >= 1;
+      const right = wide ? this.fill(machine, edges[edge], end, 0.92, style)[1] : 0;
+      edge = Math.max(edge + 2, edgesBefore(edges, this.time(Math.max(right, this.x(end) + 0.5))) & ~1);
+    }
+  }
+
+  /** A name goes at the start of its bar, as far as the bar is not covered. */
+  drawLabels(machine, labels) {
+    for (const [job, from, end, dark] of this.row >= 16 ? labels : []) {
+      const start = Math.max(from, this.from), covers = [closedOf(machine), outagesOf(machine)];
+      const free = Math.min(end, ...covers.map((edges) => edges[edgesBefore(edges, start)] ?? Infinity));
+      const fits = this.pen.measureText(data.jobs.name[job]).width + 5 < this.x(free) - this.x(start);
+      if (fits && !covers.some((edges) => isWithin(edges, start))) {
+        this.pen.fillStyle = dark ? "white" : "black";
+        this.pen.fillText(data.jobs.name[job], (this.x(start) + this.x(free)) / 2, this.middle(machine) + 1);
+      }
+    }
+  }
+
+  /** The followed job's operations, joined by a line, and its due date. */
+  drawPath() {
+    const { pen, schedule, followed } = this, x = (time) => clamp(this.x(time), -1e5, 1e5);
+    pen.beginPath();
+    for (let slot = data.jobs.first[followed]; slot < data.jobs.first[followed + 1]; slot++) {
+      if (!(schedule.begin[slot] < this.now)) break;
+      const y = this.middle(schedule.machine[slot]), end = Math.min(schedule.end[slot], this.now);
+      pen.lineTo(x(schedule.begin[slot]), y);
+      pen.rect(x(schedule.begin[slot]), y - this.row * 0.36, x(end) - x(schedule.begin[slot]), this.row * 0.72);
+      pen.moveTo(x(end), y);
+    }
+    pen.strokeStyle = "#222";
+    pen.stroke();
+    for (const [label, time] of [["release", data.jobs.release[followed]], ["due", data.jobs.due[followed]]]) {
+      if (time === null) continue;
+      pen.fillStyle = "#a84800";
+      pen.fillRect(x(time), this.top, 1.5, this.bottom);
+      pen.fillText(label, x(time) + (label === "due" ? 14 : -24), this.top + (label === "due" ? 20 : 7));
+    }
+  }
+
+  drawMarks() {
+    const { pen } = this;
+    pen.fillStyle = "#555";
+    pen.beginPath();
+    let last = -Infinity;
+    for (const time of this.marks) {
+      const x = this.x(time);
+      if (x < last + 2 || time < this.from || time > this.to) continue;
+      pen.moveTo((last = x), 12);
+      pen.lineTo(x - 3, 4);
+      pen.lineTo(x + 3, 4);
+    }
+    pen.fill();
+    pen.fillStyle = "#222";
+    if (this.now < this.length) pen.fillRect(this.x(this.now) - 1, 0, 2, this.bottom);
+  }
+
+  makeHatch() {
+    const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
+    const pen = tile.getContext("2d");
+    pen.fillStyle = "#fff7f2";
+    pen.fillRect(0, 0, 6, 6);
+    pen.fillStyle = "#d55e00";
+    for (let n = 0; n < 6; n++) pen.fillRect(n, 5 - n, 1, 1);
+    return this.pen.createPattern(tile, "repeat");
+  }
+}

@@ -1,0 +1,62 @@
+// The state of the shop at one time, and how one plan differs from the one before.
+
+const actual = new Schedule(data.schedule);
+
+const readyAt = Float64Array.from(jobOf, (job, operation) =>
+  operation === data.jobs.first[job]
+    ? data.jobs.release[job]
+    : actual.end[operation - 1] + (data.delay[operation - 1] ?? 0));
+
+const routings = new Map();
+data.routes.operation.forEach((operation, n) => {
+  if (!routings.has(operation)) routings.set(operation, []);
+  routings.get(operation).push(n);
+});
+
+/** The index of the plan in force, or -1. */
+function planAt(time) {
+  const index = firstWhere(data.plans.length, (n) => data.plans[n].time > time) - 1;
+  const dropped = data.handovers.some((at) => at <= time && at > data.plans[index]?.time);
+  return dropped ? -1 : index;
+}
+
+/** The operations that wait at each machine; the last list has those that wait at none. */
+function queuesAt(time, plan) {
+  const queues = [...data.machines, "none"].map(() => []);
+  const planned = plan?.binding && new Map(plan.operation.map((each, n) => [each, plan.machine[n]]));
+  for (let operation = 0; operation < actual.count; operation++) {
+    if (readyAt[operation] > time + 1e-7 || actual.begin[operation] <= time) continue;
+    let machine = planned ? planned.get(operation) : data.only[operation];
+    if (machine === -1) {
+      machine = data.routes.machine[routings.get(operation)?.findLast((n) => data.routes.time[n] <= time)];
+      if (isWithin(outagesOf(machine), time)) machine = undefined;
+    }
+    queues[machine ?? data.machines.length].push(operation);
+  }
+  return queues;
+}
+
+function queueRows(time, plan) {
+  const queues = queuesAt(time, plan);
+  const listed = (queue) => [queue.length, queue.slice(0, 30).map((each) => data.jobs.name[jobOf[each]]).join(", ")];
+  const rows = data.machines.slice(0, 300).map((name, machine) => {
+    const slot = actual.slotAt(machine, time);
+    const busy = slot === undefined ? "Idle" : actual.start[slot] > time ? "Setup" : "Working";
+    const state = isWithin(outagesOf(machine), time) ? "Down" : isWithin(closedOf(machine), time) ? "Off shift" : busy;
+    return [name, state, slot === undefined ? "" : nameOf(slot), ...listed(queues[machine])];
+  });
+  return [...rows, ["Unassigned", "", "", ...listed(queues.at(-1))]];
+}
+
+/** The operations in both plans that changed machine or start, the largest shift first. */
+function movesBetween(before, after) {
+  const slots = new Map(before?.operation.map((operation, n) => [operation, n]));
+  const kept = after.operation.flatMap((operation, n) => {
+    const old = slots.get(operation);
+    if (old === undefined) return [];
+    return { operation, from: before.machine[old], to: after.machine[n], shift: after.start[n] - before.start[old] };
+  });
+  const moves = kept.filter(({ from, to, shift }) => from !== to || shift !== 0);
+  moves.sort((a, b) => Math.abs(b.shift) - Math.abs(a.shift));
+  return { moves, unmoved: kept.length - moves.length, added: after.operation.length - kept.length };
+}

@@ -1,0 +1,35 @@
+// A schedule, laid out so that a chart can find what lies in any stretch of time at once.
+
+class Schedule {
+  /** Columns by slot. `operation` is left out where slot and operation are the same. */
+  constructor({ operation, machine, setup = [], start, end }) {
+    this.count = machine.length;
+    this.operation = (slot) => (operation ? operation[slot] : slot);
+    this.machine = machine;
+    this.begin = Float64Array.from(machine, (_, slot) => setup[slot] ?? start[slot] ?? Infinity);
+    this.start = Float64Array.from(start, (time) => time ?? Infinity);
+    this.end = Float64Array.from(end, (time) => time ?? Infinity);
+    this.rows = data.machines.map(() => []);
+    for (let slot = 0; slot < this.count; slot++) {
+      if (this.end[slot] > this.begin[slot]) this.rows[machine[slot]].push(slot);
+    }
+    for (const row of this.rows) row.sort((a, b) => this.begin[a] - this.begin[b]);
+  }
+
+  /** The place in a machine's row of the first slot that ends after `time`. */
+  placeAfter(machine, time, from = 0) {
+    const row = this.rows[machine];
+    return firstWhere(row.length, (place) => this.end[row[place]] > time, from);
+  }
+
+  slotAt(machine, time, slack = 0) {
+    const slot = this.rows[machine]?.[this.placeAfter(machine, time)];
+    return this.begin[slot] <= time + slack ? slot : undefined;
+  }
+}
+
+/** Intervals as one sorted list of edges, where null never comes. */
+const edgesBefore = (edges, time) => firstWhere(edges.length, (n) => (edges[n] ?? Infinity) > time);
+const isWithin = (edges, time) => edgesBefore(edges, time) % 2 === 1;
+const closedOf = (machine) => data.closed[data.calendar[machine]];
+const outagesOf = (machine) => data.outages?.[machine] ?? [];

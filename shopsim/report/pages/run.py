@@ -1,0 +1,145 @@
+"""The report of a run or a replay."""
+
+from collections.abc import Sequence
+from typing import Any, TextIO
+
+import numpy as np
+
+from shopsim.log import series
+from shopsim.log.history import History
+from shopsim.log.lateness import PARTS, Lateness, latest_jobs
+from shopsim.log.measures import MEASURES, Measures
+from shopsim.model.events import NewPlan
+from shopsim.model.job_table import Ints, JobTable
+from shopsim.model.shop import Shop
+from shopsim.model.time import NEVER, SECONDS_IN, TICKS, to_units
+from shopsim.report.colours import COLOURS, PART_COLOURS
+from shopsim.report.pages.rendering import as_json, render, units
+from shopsim.report.wording import Section, number, objective_label, quantity, time_label, unit
+
+_HEADLINES = ("weighted_tardiness", "late_share", "mean_flow_time", "makespan", "utilisation")
+
+
+def write_run_page(
+    file: TextIO,
+    history: History,
+    measures: Measures,
+    sections: Sequence[Section],
+    notes: Sequence[str],
+) -> None:
+    header, clock = history.header, history.shop.clock
+    remarks = {name: unit(name, clock) for name in _HEADLINES}
+    bound = f"bound {number(measures['tardiness_bound'])}"
+    remarks["weighted_tardiness"] = "; ".join(filter(None, [clock.unit, bound]))
+    remarks["late_share"] = f"{measures['jobs_finished']:,} jobs finished"
+    render(
+        file,
+        "run.html",
+        title=f"{header.scenario} under {header.agent}",
+        seed=header.seed,
+        notes=notes,
+        cards=[
+            (MEASURES[name], quantity(name, measures[name]), remarks[name]) for name in _HEADLINES
+        ],
+        sections=sections,
+        has_plans=bool(history.plans),
+        flow_label=time_label(clock, "Flow time"),
+        data=as_json(_data(history)),
+        **_lateness(history),
+    )
+
+
+def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> dict[str, Any]:
+    """What a Gantt chart needs besides the schedule."""
+    clock = shop.clock
+    calendars = {machine.calendar: machine for machine in shop.machines}
+    numbers = {calendar: number for number, calendar in enumerate(calendars)}
+    return {
+        "colours": COLOURS,
+        "timeLabel": time_label(clock),
+        "start": clock.start and clock.start.isoformat(timespec="seconds"),
+        "unitSeconds": SECONDS_IN.get(clock.unit or ""),
+        "machines": [machine.name for machine in shop.machines],
+        "calendar": [numbers[machine.calendar] for machine in shop.machines],
+        "closed": [units(np.array(each.closed(until))) for each in calendars.values()],
+        "jobs": {
+            "name": list(names),
+            "release": units(jobs.release),
+            "due": [None if due >= NEVER else to_units(due) for due in jobs.due.tolist()],
+            "weight": jobs.weight.tolist(),
+            "first": jobs.first_operation.tolist(),
+        },
+    }
+
+
+def _data(history: History) -> dict[str, Any]:
+    jobs, operations = history.jobs, history.operations
+    firsts = jobs.first_operation
+    routes = np.array(history.routes, np.int64).reshape(-1, 4)
+    only = np.where(np.diff(jobs.first_option) == 1, jobs.machine[jobs.first_option[:-1]], -1)
+    return shop_data(history.shop, jobs, history.job_names, history.now) | {
+        "end": to_units(history.now),
+        "outages": [units(np.array(each)) for each in history.outages],
+        "schedule": {
+            "machine": operations.machine.tolist(),
+            "setup": units(operations.setup_start) if (operations.setup_start >= 0).any() else [],
+            "start": units(operations.start),
+            "end": units(operations.end),
+        },
+        "delay": units(jobs.delay) if jobs.delay.any() else [],
+        "only": only.tolist(),
+        "routes": {
+            "time": units(routes[:, 0]),
+            "operation": (firsts[routes[:, 1]] + routes[:, 2]).tolist(),
+            "machine": routes[:, 3].tolist(),
+        },
+        "handovers": [to_units(time) for time, _ in history.handovers],
+        "plans": [_plan(event, firsts) for event in history.plans],
+        "wip": _series(series.work_in_progress(history)),
+        "utilisation": _series(series.utilisation(history)),
+    }
+
+
+def _plan(event: NewPlan, firsts: Ints) -> dict[str, Any]:
+    plan, front = event.plan, event.plan.front
+    job, step, machine, start, end = np.array(plan.slots, np.int64).reshape(-1, 5).T
+    return {
+        "time": to_units(event.time),
+        "trigger": plan.trigger,
+        "binding": plan.binding,
+        "operation": (firsts[job] + step).tolist(),
+        "machine": machine.tolist(),
+        "start": units(start),
+        "end": units(end),
+        "objectives": [objective_label(name) for name in front.objectives] if front else [],
+        "weights": front.weights if front else [],
+        "front": front.values.round(4).tolist() if front else [],
+        "choice": plan.choice,
+    }
+
+
+def _series(found: series.Series) -> list[float | None]:
+    return [None if np.isnan(value) else round(value, 3) for value in found.values.tolist()]
+
+
+def _lateness(history: History) -> dict[str, Any]:
+    jobs = latest_jobs(history, 12)
+    parts = list(map(Lateness(history, jobs).parts, jobs))
+    shown = [part for part in PARTS if part != "moving" or any(each[part] for each in parts)]
+    longest = max([1, *(sum(each.values()) for each in parts)])
+    rows = []
+    for job, each in zip(jobs, parts, strict=True):
+        flow, allowed = sum(each.values()), int(history.jobs.due[job] - history.jobs.release[job])
+        rows.append(
+            {
+                "name": history.job_names[job],
+                "flow": number(flow / TICKS),
+                "late": number(max(0, flow - allowed) / TICKS),
+                "due": 100 * max(0, allowed) / longest if allowed < flow else None,
+                "parts": [
+                    (number(each[part] / TICKS), 100 * each[part] / longest, PART_COLOURS[part])
+                    for part in shown
+                ],
+            }
+        )
+    return {"latest": rows, "parts": [(PARTS[part], PART_COLOURS[part]) for part in shown]}

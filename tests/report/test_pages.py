@@ -1,0 +1,115 @@
+import csv
+import json
+
+import pytest
+
+import shopsim
+from tests.helpers import TESTS, job, scenario, shop
+
+HOSTILE = "</script><b>x"
+
+
+def cells(page, table):
+    rows = page.locator(f"{table} tr").all()[1:]
+    return [row.locator("td").all_text_contents() for row in rows]
+
+
+def picture(page):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return page.evaluate("document.getElementById('gantt').toDataURL()")
+
+
+def test_zooming_panning_hovering_and_following(tmp_path, open_report):
+    shopsim.run("tiny", "spt", out=tmp_path)
+    page = open_report(tmp_path)
+    whole, box = picture(page), page.locator("#gantt").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 30)
+    assert "Lathe down, 2 to 6\nAxle op 1 on Lathe\n0 to 7" in page.text_content("#tooltip")
+    page.mouse.wheel(0, -300)
+    page.wait_for_function("() => gantt.to - gantt.from < 8")
+    zoomed = picture(page)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 200, box["y"] + 30)
+    page.mouse.up()
+    assert len({whole, zoomed, picture(page)}) == 3
+    page.click("#zoom-all")
+    assert picture(page) == whole
+    page.fill("#search", "coll")
+    assert page.text_content("#found") == "Collar: released 3, finished 7"
+
+
+def test_the_slider_shows_each_queue_and_plays(tmp_path, open_report):
+    shopsim.run("tiny", "spt", out=tmp_path)
+    page = open_report(tmp_path)
+    page.fill("#slider", "4")
+    assert cells(page, "#queues")[:2] == [
+        ["Lathe", "Down", "Axle op 1", "0", ""],
+        ["Mill", "Working", "Bracket op 2", "1", "Collar"],
+    ]
+    page.click("#play")
+    page.wait_for_function("() => gantt.now > 4.02")
+    page.click("#play")
+    assert page.text_content("#play") == "Play" and picture(page) == picture(page)
+
+
+def test_a_planning_point(tmp_path, open_report):
+    loaded = shopsim.load("shen-yao", overrides={"arrivals.jobs": 60, "warmup_jobs": 0})
+    shopsim.run(loaded, "emoea:evaluations=1000", out=tmp_path)
+    page = open_report(tmp_path)
+    page.select_option("#plans", index=1)
+    plans = [
+        line
+        for line in (tmp_path / "events.jsonl").read_text().splitlines()
+        if '"event":"plan"' in line
+    ]
+    assert f"Trigger: {json.loads(plans[1])['trigger']}" in page.text_content("#plan-summary")
+    assert "weight 0.35" in page.text_content("#front")
+    assert page.locator("#front polyline.chosen").count() == 1
+    assert page.text_content("#moved-summary").startswith(f"{len(cells(page, '#moved'))} moved")
+    page.click("#previous-plan")
+    assert page.text_content("#now") == "0"
+
+
+def test_a_replay_with_dates_setups_and_a_handover(tmp_path, open_report):
+    shopsim.replay(TESTS / "formats/log-1.jsonl", out=tmp_path)
+    page = open_report(tmp_path)
+    page.fill("#slider", "245")
+    assert page.text_content("#now") == "2027-01-04 10:05"
+    assert cells(page, "#queues")[2][:2] == ["Mill", "Off shift"]
+
+
+def test_a_log_with_nothing_in_it(tmp_path, open_report):
+    (tmp_path / "log").write_text((TESTS / "formats/log-1.jsonl").read_text().split("\n")[0])
+    with pytest.warns(shopsim.ShopsimWarning):
+        shopsim.replay(tmp_path / "log", out=tmp_path)
+    assert "cut short" in open_report(tmp_path).text_content(".note")
+
+
+@pytest.fixture
+def hostile():
+    jobs = job(HOSTILE, {HOSTILE: 2}, due=0), job("=1+1", {HOSTILE: 1})
+    return scenario(shop({HOSTILE: {}}, *jobs, name=HOSTILE))
+
+
+def test_names_stay_text_in_a_runs_page(tmp_path, open_report, hostile):
+    shopsim.run(hostile, "emoea:evaluations=100", out=tmp_path)
+    page = open_report(tmp_path)
+    page.fill("#slider", "0.5")
+    assert page.text_content("button.job") == cells(page, "#queues")[0][0] == HOSTILE
+    assert page.text_content("h1").startswith(HOSTILE) and not page.locator("b:text('x')").count()
+
+
+def test_names_stay_text_in_spreadsheets(tmp_path, hostile):
+    shopsim.run(hostile, "spt", out=tmp_path)
+    for name in ("jobs.csv", "schedule.csv"):
+        with (tmp_path / name).open() as file:
+            assert [row["job"] for row in csv.DictReader(file)] == [HOSTILE, "'=1+1"]
+
+
+def test_a_comparison(tmp_path, open_report, hostile):
+    agents = {HOSTILE: "spt", "$a^$": "random"}
+    shopsim.compare(hostile, agents, vary={"jobs.1.due": [0, 1]}, replications=8, out=tmp_path)
+    page = open_report(tmp_path)
+    assert page.locator("svg").count() == 5 and page.locator(".verdict").count() == 2
+    assert set(agents) <= set(page.locator("svg text").all_text_contents())
+    assert not page.locator("b").count()
