@@ -17,7 +17,7 @@ from shopsim.search.schedules import Schedules
 
 EVALUATIONS = 20_000
 SEEDS = range(10)
-SPEED_TARGETS = {"emoea": 50}
+SPEED_TARGETS = {"emoea": 50, "nsga2": 25, "spea2": 25}
 
 
 def planning_point(seed: int = 0) -> Snapshot:
@@ -65,7 +65,7 @@ def main() -> None:
         seconds["plain DEAP"].append(time)
         fronts["plain DEAP"].append(np.array(front))
         for name, agent in agents.items():
-            time, (_, search) = timed(partial(agent.search, point, False, seed))
+            time, (_, search) = timed(partial(agent.search, point, False, None, seed))
             seconds[name].append(time)
             fronts[name].append(search.front.objectives)
     volumes = hypervolumes(fronts)

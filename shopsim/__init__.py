@@ -12,6 +12,7 @@ if _TYPE_CHECKING:
     from shopsim.api.loading import load
     from shopsim.api.replaying import replay
     from shopsim.api.running import run
+    from shopsim.api.solving import solve
     from shopsim.model.agent import Agent
     from shopsim.model.errors import InputError, RunError, ShopsimError, ShopsimWarning
     from shopsim.model.plan import Plan, Slot
@@ -31,6 +32,7 @@ __all__ = [
     "make_agent",
     "replay",
     "run",
+    "solve",
 ]
 
 # Names are imported on first use, so that `shopsim --help` does not wait for numba.
@@ -40,6 +42,7 @@ _HOMES = {
     "api.loading": ("load",),
     "api.replaying": ("replay",),
     "api.running": ("run",),
+    "api.solving": ("solve",),
     "model.agent": ("Agent",),
     "model.errors": ("InputError", "RunError", "ShopsimError", "ShopsimWarning"),
     "model.plan": ("Plan", "Slot"),

@@ -12,9 +12,9 @@ from shopsim.agents import user_code
 from shopsim.agents.dispatching.agent import Dispatcher, Priority
 from shopsim.agents.dispatching.formula import parse
 from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
-from shopsim.agents.options import Options, show, split_options
+from shopsim.agents.options import Options, label, show, split_options
 from shopsim.agents.rescheduling.agent import Rescheduler
-from shopsim.agents.rescheduling.options import EmoeaOptions
+from shopsim.agents.rescheduling.options import EmoeaOptions, Nsga2AgentOptions, Spea2AgentOptions
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
 from shopsim.scenario.overrides import parse_value
@@ -23,6 +23,8 @@ AgentLike = Agent | str | Callable[..., Any]
 
 PLANNERS: dict[str, tuple[type[Options], Callable[[str, Any], Agent], str]] = {
     "emoea": (EmoeaOptions, Rescheduler, "Plans at critical events by epsilon-MOEA (the default)"),
+    "nsga2": (Nsga2AgentOptions, Rescheduler, "The same with NSGA-II"),
+    "spea2": (Spea2AgentOptions, Rescheduler, "The same with SPEA2"),
 }
 
 _USER_CODE = re.compile(r"(.+?\.py):(\w+)(?:\+([\w-]+))?(?::(.*))?", re.DOTALL)
@@ -34,10 +36,10 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
         return _users_agent(code, options)
     name, _, listed = (part.strip() for part in spec.partition(":"))
     options = split_options(listed, f"agent {name}") | options
-    label = _label(name, options)
+    title = label(name, options)
     kind, _, routing = name.lower().partition("+")
     if kind in (*RULES, "rule"):
-        return _dispatcher(label, kind, routing, options)
+        return _dispatcher(title, kind, routing, options)
     if kind not in PLANNERS:
         remedy = suggest(kind, [*PLANNERS, "rule", *RULES])
         remedy = {"rules": "Only compare takes it."}.get(kind, remedy)
@@ -46,7 +48,7 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
     if routing:
         raise InputError(f"agent {kind} picks its own machines. Leave out '+{routing}'.")
     settings, build, _ = PLANNERS[kind]
-    return build(label, settings.read(f"agent {kind}", options))
+    return build(title, settings.read(f"agent {kind}", options))
 
 
 def as_agent(agent: AgentLike) -> Agent:
@@ -73,18 +75,14 @@ def expand(spec: str) -> list[str]:
     return [each + how + colon + listed for each in kinds for how in routings]
 
 
-def _label(name: str, options: Mapping[str, Any]) -> str:
-    return name + ":" * bool(options) + ",".join(f"{k}={show(v)}" for k, v in options.items())
-
-
 def _users_agent(code: re.Match[str], keywords: Mapping[str, Any]) -> Agent:
     path, name, routing = Path(code[1]), code[2], code[3] or ""
     listed = split_options(code[4] or "", f"agent {name}")
     # The label leaves out the folder, since a log holds no path.
-    label = _label(f"{path.name}:{name}" + f"+{routing}" * bool(routing), listed | dict(keywords))
+    title = label(f"{path.name}:{name}" + f"+{routing}" * bool(routing), listed | dict(keywords))
     found = user_code.find(path, name)
     if callable(found) and not isinstance(found, type):
-        return _dispatcher(label, "rule", routing, {**listed, **keywords, "priority": found})
+        return _dispatcher(title, "rule", routing, {**listed, **keywords, "priority": found})
     if not (isinstance(found, type) and issubclass(found, Agent)) or routing:
         raise InputError(
             f"{path}: '{name}' must be a priority function, or a subclass of shopsim.Agent with "
@@ -95,11 +93,11 @@ def _users_agent(code: re.Match[str], keywords: Mapping[str, Any]) -> Agent:
     except Exception as error:
         raise user_code.failure(path, error) from None
     if not agent.name:
-        agent.name = label
+        agent.name = title
     return agent
 
 
-def _dispatcher(label: str, kind: str, routing_name: str, options: Mapping[str, Any]) -> Dispatcher:
+def _dispatcher(title: str, kind: str, routing_name: str, options: Mapping[str, Any]) -> Dispatcher:
     options, owner = dict(options), f"agent {kind}"
     routing = _routing(routing_name or DEFAULT_ROUTING, owner)
     if kind == "rule":
@@ -124,7 +122,7 @@ def _dispatcher(label: str, kind: str, routing_name: str, options: Mapping[str, 
     except ValueError as error:
         raise InputError(f"{owner}: {error}") from None
     return Dispatcher(
-        label, parsed, replace(routing, time=float(values.get("balance", routing.time)))
+        title, parsed, replace(routing, time=float(values.get("balance", routing.time)))
     )
 
 

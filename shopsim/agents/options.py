@@ -51,6 +51,10 @@ def show(value: Any) -> str:
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
+def label(name: str, options: Mapping[str, Any]) -> str:
+    return name + ":" * bool(options) + ",".join(f"{k}={show(v)}" for k, v in options.items())
+
+
 def split_options(text: str, owner: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for pair in split_commas(text):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shopsim.agents.catalogue import AgentLike, as_agent, expand
-from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed
+from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment.comparison.conduct import conduct
 from shopsim.experiment.comparison.design import Case, Design, Precision, sweep
 from shopsim.experiment.comparison.findings import findings
@@ -160,7 +160,7 @@ def compare(
         _measure(measure, cases),
         _precision(precision, check_count("max_replications", max_replications, MOST_RUNS)),
     )
-    workers = None if workers is None else check_count("workers", workers, 1024)
+    workers = None if workers is None else worker_count(workers)
     journal = None if out is None else Journal(Path(out), design.identity(), force)
     folder = Folder(journal.path.parent, force or journal.resumes) if journal else None
     try:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from shopsim.experiment.comparison.workers import all_cores
 from shopsim.model.errors import InputError
 from shopsim.scenario.reading import Reading
 from shopsim.scenario.scenario import Scenario
@@ -49,3 +50,7 @@ def check_count(what: str, count: int, most: int) -> int:
     if not hasattr(count, "__index__") or not 1 <= count <= most:
         raise InputError(f"{what} is {count!r}. Give a whole number from 1 to {most:,}.")
     return int(count)
+
+
+def worker_count(workers: int | None) -> int:
+    return all_cores() if workers is None else check_count("workers", workers, 1024)

@@ -12,6 +12,7 @@ from shopsim.cli.importing import import_files
 from shopsim.cli.listing import list_built_ins
 from shopsim.cli.replay import replay
 from shopsim.cli.run import run
+from shopsim.cli.solve import solve
 from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError, ShopsimError, ShopsimWarning
 
@@ -24,6 +25,7 @@ app = typer.Typer(
 app.command()(run)
 app.command()(compare)
 app.command()(replay)
+app.command()(solve)
 app.command("import")(import_files)
 app.command("list")(list_built_ins)
 

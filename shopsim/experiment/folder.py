@@ -18,6 +18,7 @@ _RESULTS = (
     "jobs.csv",
     "results.csv",
     "changes.csv",
+    "front.csv",
     "report.html",
 )
 

@@ -9,7 +9,10 @@ from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.problem import UNPLANNED, Genes, Indices, Problem
 from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
+from shopsim.model.preferences import OBJECTIVES
 from shopsim.model.time import NEVER, TICKS
+
+DECODED = (*OBJECTIVES, "flow_time", "total_workload")
 
 # A gap is an idle stretch of working time, with the families that run before and after it.
 _FROM, _TO, _BEFORE, _AFTER = range(4)
@@ -39,7 +42,7 @@ def new_timetable(problem: Problem) -> Timetable:
         start=np.empty(operations, np.int64),
         end=np.empty(operations, np.int64),
         workload=np.empty(machines, np.int64),
-        objectives=np.empty(4),
+        objectives=np.empty(len(DECODED)),
         next_operation=np.empty(jobs, np.uint32),
         job_ready=np.empty(jobs, np.int64),
         gaps=np.empty((room.sum(), 4), np.int64),
@@ -62,23 +65,25 @@ def evaluate(
 
     Rows are in pairs, as the parents' are, and a child equal to either parent is not decoded.
     """
-    plain = len(problem.calendars.windows) == 0 and problem.setups.matrix.size == 0
-    for default in problem.setups.default:
-        plain &= default == 0
     for row in range(len(genes)):
         twin = _twin(genes, parents, row)
         if twin >= 0:
             for column in range(len(columns)):
                 objectives[row, column] = parent_objectives[twin, column]
             continue
-        # Speed trick: a constant flag gives a copy of the decoder without setups and shifts.
-        if plain:
-            _decode(problem, timetable, genes[row], True)
-        else:
-            _decode(problem, timetable, genes[row], False)
-        _score(problem, timetable)
+        decode(problem, timetable, genes[row])
         for column in range(len(columns)):
             objectives[row, column] = timetable.objectives[columns[column]]
+
+
+@kernel
+def decode(problem: Problem, timetable: Timetable, genes: Genes) -> None:
+    # Speed trick: a constant flag gives a copy of the decoder without setups and shifts.
+    if problem.plain:
+        _decode(problem, timetable, genes, True)
+    else:
+        _decode(problem, timetable, genes, False)
+    _score(problem, timetable)
 
 
 @inline
@@ -197,15 +202,17 @@ def _split(timetable: Timetable, machine: int, gap: int, at: int) -> np.uint32:
 
 @inline
 def _score(problem: Problem, timetable: Timetable) -> None:
-    """The four objectives, in the order of `OBJECTIVES` and in the scenario's unit."""
-    first_start, last_end, tardiness = NEVER, 0, 0.0
+    """The objectives, in the order of `DECODED` and in the scenario's unit."""
+    first_start, last_end, tardiness, flow = 0 if problem.from_zero else NEVER, 0, 0.0, 0.0
     for job in range(len(problem.due)):
         first_start = min(first_start, timetable.start[problem.first_operation[job]])
         last_end = max(last_end, timetable.job_ready[job])
         tardiness += problem.weight[job] * max(0, timetable.job_ready[job] - problem.due[job])
-    workload = 0
+        flow += problem.weight[job] * (timetable.job_ready[job] - problem.job_ready[job])
+    workload = total = 0
     for machine in range(len(timetable.workload)):
         workload = max(workload, timetable.workload[machine])
+        total += timetable.workload[machine]
     earlier = later = later_end = 0
     for operation in range(len(problem.delay)):
         old_start = problem.old_start[operation]
@@ -220,3 +227,4 @@ def _score(problem: Problem, timetable: Timetable) -> None:
     timetable.objectives[1] = tardiness / TICKS
     timetable.objectives[2] = workload / TICKS
     timetable.objectives[3] = (costs[0] * earlier + costs[1] * later + costs[2] * later_end) / TICKS
+    timetable.objectives[4], timetable.objectives[5] = flow / TICKS, total / TICKS

@@ -16,6 +16,8 @@ from shopsim.model.job_table import Floats, Ints
 # How a child stands to a member: better somewhere, worse somewhere, both (3) or neither (0).
 _EQUAL, _DOMINATES, _DOMINATED = 0, 1, 2
 
+_ROUNDING = 1e-9  # in boxes; without it, the unit of time would decide at a box's edge
+
 
 class Pool(NamedTuple):
     """The population or the archive: the first `size[0]` members count."""
@@ -69,7 +71,7 @@ def offer_archive(
     for row in range(len(genes)):
         child = objectives[row]
         for objective in range(len(box)):
-            box[objective] = np.floor(child[objective] / epsilon[objective])
+            box[objective] = np.floor(child[objective] / epsilon[objective] + _ROUNDING)
         beaten, beaten_by, same_box = _compare(archive, archive.boxes, box)
         if beaten_by:
             continue
@@ -136,7 +138,7 @@ def _nearer_corner(archive: Pool, member: int, epsilon: Floats, child: Floats) -
         gain += (archive.objectives[objective, member] / epsilon[objective] - corner) ** 2 - (
             child[objective] / epsilon[objective] - corner
         ) ** 2
-    return gain > 0
+    return gain > _ROUNDING
 
 
 @inline

@@ -49,3 +49,9 @@ class Problem(NamedTuple):
     setups: SetupTable
 
     instability_costs: tuple[float, float, float]
+
+    plain: bool
+    """Whether no machine has setups or shifts."""
+
+    from_zero: bool = False
+    """Whether the makespan counts from time 0, and not from the first start."""

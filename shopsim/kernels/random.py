@@ -16,6 +16,13 @@ def new_stream(*seed: int) -> Stream:
     return np.asarray(sequence.generate_state(1, np.uint64), np.uint64)
 
 
+def generator(stream: Stream) -> np.random.Generator:
+    """A numpy generator that branches off a stream, for the Python side of a search."""
+    word = int(stream[0])
+    stream[0] = (word + 0x632BE59BD9B4E019) % 2**64
+    return np.random.default_rng(word)
+
+
 @inline
 def scramble(word: np.uint64) -> np.uint64:
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -21,6 +21,10 @@ class Slot(NamedTuple):
     end: int
 
 
+SavedPlan = Sequence[tuple[str, int, str]]
+"""The job's name, the step and the machine's name of each operation, in the order of the starts."""
+
+
 @dataclass(frozen=True, eq=False)
 class Front:
     """Plans of which none is best on every objective. Values are in the scenario's unit."""

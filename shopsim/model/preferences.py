@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 OBJECTIVES = ("makespan", "weighted_tardiness", "max_workload", "stability")
 SHORT_NAMES = {"tardiness": "weighted_tardiness", "workload": "max_workload"}
 
+# Any other objective has the mean weight.
+_COUNTS_AS = {
+    "expected_makespan": "makespan",
+    "expected_tardiness": "weighted_tardiness",
+    "expected_delay": "stability",
+}
+
 Judgements = Mapping[tuple[int, int], float]
 """How many times more the first of two objectives matters than the second."""
 
@@ -61,6 +68,7 @@ class Preferences:
         for time, changed in self.changes:
             if time <= now:
                 current = changed
-        weights = [current[OBJECTIVES.index(objective)] for objective in objectives]
+        known = dict(zip(OBJECTIVES, current, strict=True))
+        weights = [known.get(_COUNTS_AS.get(name, name), 1 / len(known)) for name in objectives]
         total = sum(weights)
         return tuple(weight / total if total else 1 / len(weights) for weight in weights)

@@ -31,7 +31,9 @@ def time_label(clock: Clock, what: str = "Time") -> str:
 
 
 def measure_label(measure: str, clock: Clock) -> str:
-    return MEASURES[measure] if measure in _PLAIN else time_label(clock, MEASURES[measure])
+    label = MEASURES.get(measure) or objective_label(measure)
+    is_time = measure in MEASURES or measure.startswith("expected_") or measure == "max_workload"
+    return time_label(clock, label) if is_time and measure not in _PLAIN else label
 
 
 def objective_label(objective: str) -> str:

@@ -11,7 +11,7 @@ from shopsim.kernels.epsilon import Pool
 from shopsim.kernels.random import Stream
 from shopsim.model.job_table import Floats
 from shopsim.model.time import TICKS
-from shopsim.search.optimiser import Brood, Budget, Search, record
+from shopsim.search.optimiser import Brood, Budget, Search, breed, record
 
 _RESCALE_EVERY = 1000
 
@@ -36,16 +36,14 @@ class EpsilonMoea:
         logbook = Logbook()
         while size := budget.take(self.brood):
             parents = toolbox.select(population, archive.pool, size)
-            genes = parents.genes.copy()
-            toolbox.mate(genes)
-            toolbox.mutate(genes)
+            genes = breed(toolbox, parents)
             children = Brood(genes, toolbox.evaluate(genes, parents))
             toolbox.replace(population, children)
             archive.offer(children)
             if budget.spent % _RESCALE_EVERY < size:
                 archive = Archive(_members(archive.pool), toolbox.epsilon(_members(population)))
                 record(logbook, budget, _members(archive.pool).objectives)
-        return Search(_members(archive.pool).sorted(), logbook)
+        return Search(_members(archive.pool).front(), logbook)
 
 
 class Archive:

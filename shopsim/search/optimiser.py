@@ -6,7 +6,9 @@ An optimiser is a short loop over a DEAP toolbox whose operators each take a who
     evaluate(genes, parents=None) -> a row of objective values for each row of genes
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from threading import Lock
 from time import perf_counter
 from typing import Any, NamedTuple, Protocol
 
@@ -17,6 +19,9 @@ from numpy.typing import NDArray
 
 from shopsim.kernels.random import Stream
 from shopsim.model.job_table import Floats
+from shopsim.search.survival import nondominated
+
+_CHARGING = Lock()
 
 
 class Brood(NamedTuple):
@@ -28,14 +33,17 @@ class Brood(NamedTuple):
     def take(self, rows: NDArray[Any]) -> "Brood":
         return Brood(self.genes[rows], self.objectives[rows])
 
-    def sorted(self) -> "Brood":
-        """In the order of the first objective, then the second, and so on."""
-        return self.take(np.lexsort(self.objectives.T[::-1]))
+    def join(self, other: "Brood") -> "Brood":
+        return Brood(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def front(self) -> "Brood":
+        """Those that none dominates, in the order of the first objective, then the second."""
+        return self.take(nondominated(self.objectives))
 
 
 class Search(NamedTuple):
     front: Brood
-    logbook: Logbook
+    logbook: Logbook | None
 
 
 @dataclass
@@ -45,16 +53,51 @@ class Budget:
     evaluations: int = 2**62
     seconds: float = float("inf")
 
+    parent: "Budget | None" = None
+    on_spending: Callable[[float], None] | None = None
+
     def __post_init__(self) -> None:
         self.spent = 0
-        self._deadline = perf_counter() + self.seconds
+        self.restart()
+
+    def restart(self) -> None:
+        self._started = perf_counter()
 
     def take(self, wanted: int) -> int:
-        """Spend up to this many evaluations; 0 once the budget is gone."""
-        late = self.spent and perf_counter() > self._deadline
-        granted = 0 if late else min(wanted, self.evaluations - self.spent)
-        self.spent += granted
+        """Spend up to this many evaluations; 0 once the budget is gone. The first is never late."""
+        late = self.spent and perf_counter() - self._started > self.seconds
+        granted = 0 if late else max(0, min(wanted, self.evaluations - self.spent))
+        self._charge(granted)
         return granted
+
+    def _charge(self, evaluations: int) -> None:
+        with _CHARGING:
+            self.spent += evaluations
+        if self.parent:
+            self.parent._charge(evaluations)
+        if self.on_spending:
+            self.on_spending(self.share_spent())
+
+    def share_spent(self) -> float:
+        elapsed = (perf_counter() - self._started) / max(self.seconds, 1e-9)
+        return min(1.0, max(self.spent / self.evaluations if self.evaluations else 1, elapsed))
+
+    def part(self, share: float) -> "Budget":
+        """This share of what is left. What the part spends is spent here too."""
+        return self.split(share, 1, 1)[0]
+
+    def split(self, share: float, lanes: int, turns: int) -> list["Budget"]:
+        """A share of what is left, for lanes that run side by side in this many turns."""
+        evaluations = int((self.evaluations - self.spent) * share) // lanes
+        seconds = (self.seconds - (perf_counter() - self._started)) * share / turns
+        return [Budget(evaluations, seconds, self) for _ in range(lanes)]
+
+
+def breed(toolbox: Toolbox, parents: Brood) -> NDArray[Any]:
+    genes = parents.genes.copy()
+    toolbox.mate(genes)
+    toolbox.mutate(genes)
+    return genes
 
 
 class Optimiser(Protocol):

@@ -1,17 +1,18 @@
 """The toolbox operators that know about job shops: variation, decoding and random plans."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from deap.base import Toolbox
 
 from shopsim.kernels import decoding, seeding, variation
-from shopsim.kernels.decoding import Timetable
+from shopsim.kernels.decoding import DECODED, Timetable
 from shopsim.kernels.problem import Genes, Problem
 from shopsim.kernels.random import Stream
+from shopsim.model.errors import RunError
 from shopsim.model.job_table import Floats, Ints
-from shopsim.model.preferences import OBJECTIVES
 from shopsim.search.optimiser import Brood
 
 
@@ -29,7 +30,12 @@ class Schedules:
     def __init__(self, problem: Problem, objectives: Sequence[str], stream: Stream) -> None:
         self.problem, self.objectives, self.stream = problem, tuple(objectives), stream
         self.operations = len(problem.delay)
-        self._columns = np.array([OBJECTIVES.index(name) for name in objectives], np.int64)
+        self.decoded = tuple(name for name in objectives if name in DECODED)
+
+        self.others: dict[str, Callable[[Genes], Floats]] = {}
+        """How to evaluate each objective that the decoder does not."""
+
+        self._columns = np.array([DECODED.index(name) for name in self.decoded], np.int64)
         self._timetable = decoding.new_timetable(problem)
         self._no_parents = Brood(self._empty(0), np.empty((0, len(objectives))))
         self._groups = np.empty(len(problem.due), np.uint32)
@@ -51,13 +57,31 @@ class Schedules:
 
     def evaluate(self, genes: Genes, parents: Brood | None = None) -> Floats:
         values = np.empty((len(genes), len(self._columns)))
-        known = parents or self._no_parents
+        known = parents if parents and not self.others else self._no_parents
         decoding.evaluate(self.problem, self._timetable, self._columns, genes, *known, values)
-        return values
+        if not self.others:
+            return values
+        columns = dict(zip(self.decoded, values.T, strict=True))
+        columns |= {name: evaluate(genes) for name, evaluate in self.others.items()}
+        return np.column_stack([columns[name] for name in self.objectives])
+
+    def check(self, genes: Any) -> Genes:
+        """Kernels trust their input, so what a user's operator has made must be checked."""
+        problem, count, genes = self.problem, self.operations, np.asarray(genes)
+        jobs = np.repeat(np.arange(len(problem.due)), np.diff(problem.first_operation))
+        if genes.shape[1:] != (2 * count,) or genes.dtype != np.uint32:
+            fault = f"genes must be an array of uint32 with {2 * count} columns"
+        elif (np.sort(genes[:, :count]) != jobs).any():
+            fault = "a sequence must hold each job as often as it has operations"
+        elif (genes[:, count:] >= np.diff(problem.first_option)).any():
+            fault = "an operation's machine must be the rank of one of its eligible machines"
+        else:
+            return np.ascontiguousarray(genes)
+        raise RunError(f"An operator gave impossible genes: {fault}.")
 
     def decode(self, genes: Genes) -> Timetable:
         """One plan's timetable, which holds until the next is decoded."""
-        self.evaluate(genes[np.newaxis].copy())
+        decoding.decode(self.problem, self._timetable, np.ascontiguousarray(genes))
         return self._timetable
 
     def options(self, genes: Genes) -> Genes:
@@ -78,14 +102,18 @@ class Schedules:
 
     def localised(self, size: int) -> Genes:
         """Random sequences, with machines from each of the two localisation rules in turn."""
+        genes, count = self.random(size // 2), self.operations
+        if len(genes):
+            load = np.zeros(len(self.problem.machine_ready), np.int64)
+            seeding.localise_globally(self.problem, load, np.arange(count), genes[0, count:])
+            genes[:, count:] = genes[0, count:]
+        return np.concatenate([genes, self.in_turn(size - size // 2)])
+
+    def in_turn(self, size: int) -> Genes:
+        """Random sequences, with machines from the second localisation rule."""
         genes, problem = self.random(size), self.problem
         load = np.zeros(len(problem.machine_ready), np.int64)
-        if half := size // 2:
-            choices = genes[0, self.operations :]
-            seeding.localise_globally(problem, load, np.arange(self.operations), choices)
-            genes[:half, self.operations :] = choices
-        jobs = np.arange(len(problem.due))
-        seeding.localise_in_turn(self.stream, problem, load, jobs, genes[half:])
+        seeding.localise_in_turn(self.stream, problem, load, np.arange(len(problem.due)), genes)
         return genes
 
     def mutants(self, original: Genes, size: int) -> Genes:

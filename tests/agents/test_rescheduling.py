@@ -142,7 +142,8 @@ def test_minutes_and_hours_give_the_same_search():
             job(
                 f"J{n}",
                 *({m: scale * rng.uniform(1, 9).__round__(3) for m in "ABC"} for _ in range(4)),
-                due=9 * scale,
+                due=4 * n * scale,
+                weight=1 + n % 3,
             )
             for n in range(12)
         ]
@@ -156,7 +157,7 @@ def test_minutes_and_hours_give_the_same_search():
 
 def test_the_budget_is_spent_exactly_and_logged():
     agent, snapshot = shopsim.make_agent("emoea:evaluations=3000"), snapshot_at(DILEMMA)
-    logbook = agent.search(snapshot, True, 0)[1].logbook
+    logbook = agent.search(snapshot, True, None, 0)[1].logbook
     assert logbook.select("evaluations") == [1000, 2000, 3000]
     assert logbook[-1]["best"] == [6, 0, 5]
 

@@ -96,5 +96,5 @@ def test_results_in_python():
     result = shopsim.run("tiny", "spt")
     assert result.schedule.shape == (5, 5) and list(result.jobs.completion) == [8, 5, 7]
     assert result.plot().get_xlim() == (0, 8)
-    assert "<td>Makespan</td><td>8</td>" in result._repr_html_()
+    assert 'Makespan</td><td style="text-align:right">8<' in result._repr_html_()
     assert all(hasattr(shopsim, name) for name in shopsim.__all__)

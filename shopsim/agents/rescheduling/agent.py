@@ -3,7 +3,6 @@
 from numbers import Integral
 
 import numpy as np
-from deap.base import Toolbox
 
 from shopsim.agents.rescheduling.options import ReschedulingOptions
 from shopsim.agents.rescheduling.population import first_population
@@ -15,6 +14,7 @@ from shopsim.model.errors import RunError
 from shopsim.model.plan import Front, Plan, Slot
 from shopsim.model.time import to_ticks
 from shopsim.model.view import View
+from shopsim.search.memetic import Memetic
 from shopsim.search.optimiser import Budget, Search
 from shopsim.search.schedules import Schedules
 
@@ -40,25 +40,31 @@ class Rescheduler(Agent):
         if not jobs:
             return Plan([], trigger)
         snapshot = self._photographer.snapshot(view, jobs)
-        schedules, search = self.search(snapshot, not self._has_planned, view.seed, view.now)
+        schedules, search = self.search(snapshot, not self._has_planned, view, view.seed, view.now)
         self._has_planned = True
-        weights = view.shop.preferences.at(view.now, schedules.objectives)
+        weights = self.options.weights_for(schedules.objectives, view)
         front = Front(schedules.objectives, search.front.objectives, weights)
         choice = self._choose(front)
         slots = slots_of(schedules, snapshot, search.front.genes[choice])
         return Plan(slots, trigger, front=front, choice=choice)
 
-    def search(self, snapshot: Snapshot, is_first: bool, *seed: int) -> tuple[Schedules, Search]:
-        """The first plan has no plan before it, to be stable against or to start from."""
-        options, stream = self.options, new_stream(*seed)
-        objectives = [name for name in options.objectives if not (is_first and name == "stability")]
-        schedules = Schedules(snapshot.problem, objectives, stream)
-        toolbox: Toolbox = schedules.toolbox(options.rates())
-        if not is_first:
+    def search(
+        self, snapshot: Snapshot, is_first: bool, view: View | None, *seed: int
+    ) -> tuple[Schedules, Search]:
+        """The first plan has no plan before it, to be stable against or to start from.
+
+        The view gives the preferences, which steer local search.
+        """
+        options, stable = self.options, self.options.stability and not is_first
+        objectives = [name for name in options.objectives if stable or name != "stability"]
+        schedules = Schedules(snapshot.problem, objectives, new_stream(*seed))
+        optimiser, toolbox = options.optimiser(), schedules.toolbox(options.rates())
+        if options.heuristic and not is_first:
             toolbox.register("populate", first_population, schedules, snapshot, options)
-        optimiser = options.optimiser()
-        optimiser.equip(toolbox, stream)
-        return schedules, optimiser.search(toolbox, Budget(options.evaluations))
+        options.equip(optimiser, toolbox, schedules)
+        weights = options.weights_for(objectives, view) if view else [1.0] * len(objectives)
+        memetic, budget = Memetic(options.local_search, weights), Budget(options.evaluations)
+        return schedules, memetic.search(schedules, optimiser, toolbox, budget, options.population)
 
     def _trigger(self, view: View) -> str | None:
         options = self.options

@@ -1,20 +1,28 @@
 """The options of the rescheduling agents. The defaults are the paper's, where it gives one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from deap.base import Toolbox
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from shopsim.agents.options import Listed, Options, Share
+from shopsim.kernels.decoding import DECODED
 from shopsim.model.errors import suggest
 from shopsim.model.plan import INSTABILITY_COSTS, Front
 from shopsim.model.preferences import OBJECTIVES, SHORT_NAMES
+from shopsim.model.view import View
 from shopsim.search.decision import best_utility
 from shopsim.search.emoea import EpsilonMoea
+from shopsim.search.generational import Generational
 from shopsim.search.optimiser import Optimiser
-from shopsim.search.schedules import Rates
+from shopsim.search.schedules import Rates, Schedules
+from shopsim.search.survival import by_rank_and_crowding, by_strength
 
 Trigger = Literal["urgent", "arrival", "failure", "repair", "backlog"]
+LocalShare = Annotated[
+    Share, BeforeValidator(lambda v: {"true": 0.7, "false": 0}.get(str(v).lower(), v))
+]
 Cost = Annotated[float, Field(ge=0)]
 
 
@@ -25,12 +33,40 @@ class SearchOptions(Options):
     sequence_mutation: Share = Field(0.1, description="Chance that a child's sequence mutates.")
     machine_mutation: Share = Field(0.1, description="Chance that one of a child's machines does.")
 
+    customise: Callable[[Toolbox], Any] | None = None
+    """From Python: gets the DEAP toolbox before each search, to register other operators."""
+
     def rates(self) -> Rates:
         crossover = self.sequence_crossover, self.machine_crossover
         return Rates(*crossover, self.sequence_mutation, self.machine_mutation)
 
     def optimiser(self) -> Optimiser:
         raise NotImplementedError
+
+    def equip(self, optimiser: Optimiser, toolbox: Toolbox, schedules: Schedules) -> None:
+        optimiser.equip(toolbox, schedules.stream)
+        if self.customise:
+            self.customise(toolbox)
+            for name in ("mate", "mutate", "evaluate"):
+                toolbox.register(name, _on_checked_genes, schedules, getattr(toolbox, name))
+
+
+def _on_checked_genes(
+    schedules: Schedules, operator: Callable[..., Any], genes: Any, *more: Any
+) -> Any:
+    return operator(schedules.check(genes), *more)
+
+
+class Nsga2Options(SearchOptions):
+    def optimiser(self) -> Optimiser:
+        return Generational(self.population, by_rank_and_crowding)
+
+
+class Spea2Options(SearchOptions):
+    population: int = Field(100, ge=2, le=2000, description="Size of the population and archive.")
+
+    def optimiser(self) -> Optimiser:
+        return Generational(self.population, by_strength)
 
 
 class EpsilonOptions(SearchOptions):
@@ -50,6 +86,12 @@ class ReschedulingOptions(SearchOptions):
     objectives: Annotated[tuple[str, ...], Listed] = Field(
         OBJECTIVES, min_length=1, description="What the plans trade off."
     )
+    weights: Annotated[tuple[Cost, ...], Listed] | None = Field(
+        None, description="One for each objective, in place of the scenario's preferences."
+    )
+    stability: bool = Field(True, description="False drops the stability objective.")
+    heuristic: bool = Field(True, description="False starts each search from random plans.")
+    local_search: LocalShare = Field(0, description="Share of the evaluations for local search.")
     triggers: Annotated[tuple[Trigger, ...], Listed] = Field(
         ("urgent", "failure", "repair", "backlog"),
         description="When to plan; 'arrival' adds every arrival.",
@@ -75,18 +117,34 @@ class ReschedulingOptions(SearchOptions):
     def _known(cls, words: tuple[str, ...]) -> tuple[str, ...]:
         names = [SHORT_NAMES.get(word, word) for word in words]
         for name in names:
-            if name not in OBJECTIVES:
-                raise ValueError(f"unknown objective '{name}'. {suggest(name, OBJECTIVES)}")
+            if name not in DECODED:
+                raise ValueError(f"unknown objective '{name}'. {suggest(name, DECODED)}")
         if set(names) == {"stability"}:
             raise ValueError("stability alone cannot shape a first plan. Add another objective.")
-        return tuple(name for name in OBJECTIVES if name in names)
+        return tuple(dict.fromkeys(names))
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
         if self.history + self.repaired + self.localised > 1 + 1e-9:
             raise ValueError("history, repaired and localised add up to over 1. Lower one.")
+        if self.weights and (len(self.weights) != len(self.objectives) or not any(self.weights)):
+            raise ValueError("weights do not fit the objectives. Give one for each, not all 0.")
         return self
+
+    def weights_for(self, objectives: Sequence[str], view: View) -> tuple[float, ...]:
+        if not self.weights:
+            return view.shop.preferences.at(view.now, objectives)
+        stated = [self.weights[self.objectives.index(name)] for name in objectives]
+        return tuple(each / sum(stated) if any(stated) else 1 / len(stated) for each in stated)
 
 
 class EmoeaOptions(EpsilonOptions, ReschedulingOptions):
+    pass
+
+
+class Nsga2AgentOptions(Nsga2Options, ReschedulingOptions):
+    pass
+
+
+class Spea2AgentOptions(Spea2Options, ReschedulingOptions):
     pass

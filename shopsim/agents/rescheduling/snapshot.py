@@ -71,6 +71,7 @@ class Photographer:
             calendars=self._calendars,
             setups=self._families.setups,
             instability_costs=self._costs,
+            plain=not any(each.calendar or each.setups for each in view.shop.machines),
         )
         return Snapshot(problem, tasks, old_slots, list(view.repaired))
 

@@ -8,7 +8,7 @@ from shopsim.experiment.comparison.design import Design, Precision
 from shopsim.experiment.comparison.journal import Journal
 from shopsim.experiment.comparison.ledger import Ledger
 from shopsim.experiment.comparison.tasks import TaskMaker
-from shopsim.experiment.comparison.workers import hire
+from shopsim.experiment.comparison.workers import all_cores, hire
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import half_width
 from shopsim.experiment.trial import Trial
@@ -49,12 +49,6 @@ def conduct(
                     progress(done := done + len(results), total)
         wanted = _next_round(design, ledger, wanted)
     return ledger
-
-
-def all_cores() -> int:
-    from joblib import cpu_count
-
-    return int(cpu_count())
 
 
 def _compile_first(design: Design) -> None:

@@ -17,6 +17,12 @@ _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 120
 
 
+def all_cores() -> int:
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
 @contextmanager
 def hire(count: int, cluster: str | None) -> Iterator[Workers]:
     if cluster:

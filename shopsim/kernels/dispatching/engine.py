@@ -14,11 +14,11 @@ from shopsim.kernels.dispatching.state import (
     SETTING_UP,
     Plant,
     Policy,
-    Record,
     State,
 )
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.random import lottery
+from shopsim.kernels.records import Record
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
 

@@ -1,8 +1,9 @@
 """One machine's work, failures and repairs: the twin of `floor.station`."""
 
 from shopsim.kernels.calendars import begins, ends, worked
-from shopsim.kernels.dispatching.state import NOBODY, PROCESSING, SETTING_UP, Plant, Record, State
+from shopsim.kernels.dispatching.state import NOBODY, PROCESSING, SETTING_UP, Plant, State
 from shopsim.kernels.jit import inline
+from shopsim.kernels.records import Record
 from shopsim.kernels.setups import setup_time
 from shopsim.model.time import NEVER
 

@@ -8,9 +8,10 @@ import math
 import numpy as np
 
 from shopsim.kernels.dispatching.machines import work_left
-from shopsim.kernels.dispatching.state import NOBODY, Plant, Policy, Record, State
+from shopsim.kernels.dispatching.state import NOBODY, Plant, Policy, State
 from shopsim.kernels.jit import inline
 from shopsim.kernels.random import lottery
+from shopsim.kernels.records import Record
 from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER, TICKS, TIE

@@ -12,10 +12,10 @@ from shopsim.kernels.dispatching.state import (
     PROCESSING,
     SET_UP,
     SETTING_UP,
-    Records,
     Routes,
     State,
 )
+from shopsim.kernels.records import Records
 from shopsim.kernels.setups import Families
 from shopsim.model.shop import Machine
 from shopsim.model.time import NEVER

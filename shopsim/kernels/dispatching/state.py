@@ -1,27 +1,19 @@
 """What the engine reads and what it changes. A state can be copied, and run on from any instant."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from shopsim.kernels.calendars import Calendars
+from shopsim.kernels.records import Records, record
 from shopsim.kernels.setups import SetupTable
 from shopsim.model.job_table import Floats, Ints, JobTable, offsets
-
-Record = Any
-Records = NDArray[Any]
 
 NOBODY = -1
 IDLE, SETTING_UP, SET_UP, PROCESSING = range(4)
 
 
-def _record(whole: str, real: str = "") -> np.dtype[Any]:
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype(fields, align=True)
-
-
-JOB = _record(
+JOB = record(
     "index release due family"
     " first operation end"  # its first, its current and one past its last operation in `Routes`
     " option joined"  # the current operation's option where it queues, and since when
@@ -30,7 +22,7 @@ JOB = _record(
     "weight",
 )
 
-MACHINE = _record(
+MACHINE = record(
     "up restarts family job stage"
     " queue queued queued_work"
     " expected_work busy_since"  # as in `MachineState`; `NOBODY` while it stands still
@@ -40,7 +32,7 @@ MACHINE = _record(
     " processed lost"  # for the measures: time spent processing, and time on shift spent down
 )
 
-CLOCK = _record("now jobs arrived unfinished moving last_moving stranded ready restless")
+CLOCK = record("now jobs arrived unfinished moving last_moving stranded ready restless")
 
 
 class Routes(NamedTuple):

@@ -62,6 +62,7 @@ def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> d
         "machines": [machine.name for machine in shop.machines],
         "calendar": [numbers[machine.calendar] for machine in shop.machines],
         "closed": [units(np.array(each.closed(until))) for each in calendars.values()],
+        "delay": units(jobs.delay) if jobs.delay.any() else [],
         "jobs": {
             "name": list(names),
             "release": units(jobs.release),
@@ -72,21 +73,25 @@ def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> d
     }
 
 
+def schedule_data(history: History) -> dict[str, Any]:
+    operations = history.operations
+    return {
+        "machine": operations.machine.tolist(),
+        "setup": units(operations.setup_start) if (operations.setup_start >= 0).any() else [],
+        "start": units(operations.start),
+        "end": units(operations.end),
+    }
+
+
 def _data(history: History) -> dict[str, Any]:
-    jobs, operations = history.jobs, history.operations
+    jobs = history.jobs
     firsts = jobs.first_operation
     routes = np.array(history.routes, np.int64).reshape(-1, 4)
     only = np.where(np.diff(jobs.first_option) == 1, jobs.machine[jobs.first_option[:-1]], -1)
     return shop_data(history.shop, jobs, history.job_names, history.now) | {
         "end": to_units(history.now),
         "outages": [units(np.array(each)) for each in history.outages],
-        "schedule": {
-            "machine": operations.machine.tolist(),
-            "setup": units(operations.setup_start) if (operations.setup_start >= 0).any() else [],
-            "start": units(operations.start),
-            "end": units(operations.end),
-        },
-        "delay": units(jobs.delay) if jobs.delay.any() else [],
+        "schedule": schedule_data(history),
         "only": only.tolist(),
         "routes": {
             "time": units(routes[:, 0]),

@@ -1,0 +1,78 @@
+"""The agent that follows a plan made ahead, and shifts it right when it is disturbed."""
+
+from shopsim.model.agent import Agent
+from shopsim.model.errors import RunError
+from shopsim.model.plan import Plan, SavedPlan, Slot
+from shopsim.model.view import JobState, View
+
+
+class Follower(Agent):
+    """The floor takes plans only for jobs that are there, so each arrival extends the plan."""
+
+    def __init__(self, name: str, saved: SavedPlan) -> None:
+        self.name = name
+        self._places: dict[tuple[str, int], tuple[int, str, tuple[str, int] | None]] = {}
+        last: dict[str, tuple[str, int]] = {}
+        for rank, (job, step, machine) in enumerate(saved):
+            self._places[job, step] = rank, machine, last.get(machine)
+            last[machine] = job, step
+
+    def begin(self, view: View) -> None:
+        self._machines = {each.machine.name: each.index for each in view.machines}
+        self._seen: dict[str, JobState] = {job.job.name: job for job in view.jobs.values()}
+        self._took_over = view.now > 0
+
+    def misfit(self, view: View) -> str | None:
+        """What the plan has no place for, among the jobs that have just arrived."""
+        for job in view.arrived if view.plan and view.plan.binding else view.jobs.values():
+            for step, operation in enumerate(job.job.operations):
+                _, machine, _ = self._places.get((job.job.name, step), (0, "", None))
+                if operation.shortest and self._machines.get(machine) not in operation.times:
+                    return f"operation {step + 1} of job {job.job.name} has no place in the plan"
+        return None
+
+    def plan(self, view: View) -> Plan | None:
+        self._seen |= {job.job.name: job for job in view.arrived}
+        if view.plan and view.plan.binding and not view.arrived:
+            return None
+        if misfit := self.misfit(view):
+            raise RunError(f"Agent {self.name}: {misfit}. Make the plan for these very orders.")
+        open_steps = [
+            (self._places[job.job.name, step], job, step)
+            for job in view.jobs.values()
+            for step in range(job.first_unstarted, len(job.job.operations))
+            if job.job.operations[step].shortest
+        ]
+        return Plan(self._timed(view, open_steps), "arrival" if view.plan else "start")
+
+    def _timed(
+        self, view: View, steps: list[tuple[tuple[int, str, tuple[str, int] | None], JobState, int]]
+    ) -> list[Slot]:
+        """In the saved order, as far as no operation waits for a job that is still to come."""
+        free = [each.machine.finish(view.now, each.work_left(view.now)) for each in view.machines]
+        families = [each.family for each in view.machines]
+        ready: dict[int, int] = {}
+        slots: dict[tuple[str, int], Slot] = {}
+        held: set[int] = set()
+        for (_, name, ahead), job, step in sorted(steps, key=lambda each: each[0][0]):
+            if job.index in held or not (ahead is None or ahead in slots or self._is_past(ahead)):
+                held.add(job.index)
+                continue
+            index, operation = self._machines[name], job.job.operations[step]
+            machine, family = view.shop.machines[index], job.job.family
+            begin = max(ready.get(job.index) or _ready(job, free), free[index])
+            setup = machine.setups.time(families[index], family) if machine.setups else 0
+            start = machine.next_open(machine.finish(begin, setup))
+            free[index], families[index] = machine.finish(start, operation.times[index]), family
+            ready[job.index] = free[index] + operation.delay
+            slots[job.job.name, step] = Slot(job.index, step, index, start, free[index])
+        return list(slots.values())
+
+    def _is_past(self, key: tuple[str, int]) -> bool:
+        job = self._seen.get(key[0])
+        return key[1] < job.first_unstarted if job else self._took_over
+
+
+def _ready(job: JobState, free: list[int]) -> int:
+    working = job.status == "working" and job.machine is not None
+    return free[job.machine or 0] + job.operation.delay if working else job.ready

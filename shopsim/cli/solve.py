@@ -1,0 +1,51 @@
+"""`shopsim solve`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from shopsim.cli import options
+from shopsim.cli.terminal import say, show, working
+
+
+@options.loads_scenarios
+def solve(
+    loader: options.Loader,
+    sources: options.Sources,
+    objectives: Annotated[
+        str | None,
+        Option(metavar="A,B", help="By default makespan, and with due dates weighted_tardiness."),
+    ] = None,
+    algorithm: Annotated[str | None, Option(metavar="SPEC", help="NAME[:option=value,...]")] = None,
+    seconds: Annotated[float | None, Option(metavar="S", help="Search for this long.")] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="Try this many plans; the result then repeats.")
+    ] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Plan a fixed set of orders, for one objective or several.
+
+    Example: shopsim solve orders.csv --objectives makespan,weighted_tardiness --seconds 10
+    """
+    with working("%") as progress:
+        from shopsim.api import solving
+
+        result = solving.solve(
+            loader.load(*sources),
+            objectives,
+            algorithm,
+            seconds=seconds,
+            evaluations=evaluations,
+            seed=seed,
+            workers=workers,
+            out=out,
+            force=force,
+            progress=progress,
+        )
+    show(result, as_json)
+    if out:
+        say(f"Results are in {out}.")

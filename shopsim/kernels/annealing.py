@@ -1,0 +1,83 @@
+"""Simulated annealing of a weighted sum of objectives, through the decoder and so for any shop."""
+
+import math
+
+import numpy as np
+
+from shopsim.kernels.decoding import Timetable, decode
+from shopsim.kernels.jit import inline, kernel
+from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.random import Stream, below, chance
+from shopsim.model.job_table import Floats
+
+CURRENT, TRIAL, BEST = range(3)
+_RISE = 1  # in place of the trial's cost: the usual size of a step uphill
+
+
+@kernel
+def anneal(
+    stream: Stream,
+    problem: Problem,
+    timetable: Timetable,
+    weights: Floats,
+    heat: float,
+    steps: int,
+    genes: Genes,
+    costs: Floats,
+) -> None:
+    """`genes` and `costs` have the rows named above, and at first all costs are infinite.
+
+    The temperature is `heat` times the usual step uphill, so it needs no unit.
+    """
+    for _ in range(steps):
+        _copy(genes[CURRENT], genes[TRIAL])
+        if costs[CURRENT] < math.inf:
+            _move(stream, problem, genes[TRIAL])
+        decode(problem, timetable, genes[TRIAL])
+        cost = 0.0
+        for objective in range(len(weights)):
+            cost += weights[objective] * timetable.objectives[objective]
+        rise = cost - costs[CURRENT]
+        if rise > 0:
+            costs[_RISE] += (rise - costs[_RISE]) * 0.01 if costs[_RISE] else rise
+        if rise <= 0 or chance(stream, math.exp(-rise / (heat * costs[_RISE]))):
+            _copy(genes[TRIAL], genes[CURRENT])
+            costs[CURRENT] = cost
+            if cost < costs[BEST]:
+                _copy(genes[TRIAL], genes[BEST])
+                costs[BEST] = cost
+
+
+@inline
+def _copy(source: Genes, target: Genes) -> None:
+    for gene in range(len(source)):
+        target[gene] = source[gene]
+
+
+@inline
+def _move(stream: Stream, problem: Problem, genes: Genes) -> None:
+    """Give an operation another machine, or another place, or both."""
+    count = len(problem.delay)
+    place = below(stream, count)
+    job = genes[place]
+    operation, low, high = np.int64(problem.first_operation[job]), 0, place
+    for earlier in range(place):
+        if genes[earlier] == job:
+            operation, low = operation + 1, earlier + 1
+    while high + 1 < count and genes[high + 1] != job:
+        high += 1
+    first = np.int64(problem.first_option[operation])
+    options = int(np.int64(problem.first_option[operation + 1]) - first)
+    if options > 1 and chance(stream, 0.5):
+        old = np.int64(genes[count + operation])
+        one, other = (old + 1 + below(stream, options - 1)) % options, below(stream, options)
+        faster = other != old and problem.time[first + other] < problem.time[first + one]
+        genes[count + operation] = other if faster else one
+        if chance(stream, 0.5):
+            return
+    # Within its job's neighbours it moves alone. Beyond them, it pulls their operations along.
+    target = low + below(stream, high - low + 1) if chance(stream, 0.7) else below(stream, count)
+    step = 1 if target > place else -1
+    for at in range(place, target, step):
+        genes[at] = genes[at + step]
+    genes[target] = job

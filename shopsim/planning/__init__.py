@@ -1,0 +1,1 @@
+"""Planning a fixed set of orders ahead of time."""

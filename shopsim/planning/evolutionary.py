@@ -1,0 +1,67 @@
+"""The rescheduling optimisers, with local search, for a fixed set of orders."""
+
+import numpy as np
+from pydantic import Field
+
+from shopsim.agents.options import Share
+from shopsim.agents.rescheduling.options import (
+    EpsilonOptions,
+    LocalShare,
+    Nsga2Options,
+    SearchOptions,
+    Spea2Options,
+)
+from shopsim.planning.task import Task
+from shopsim.search.memetic import Memetic
+from shopsim.search.optimiser import Brood, Budget
+from shopsim.search.schedules import Schedules
+
+_DEFAULT_WORK = 400_000_000  # operations timed: some seconds
+_LARGE = 500  # from this many operations, one long search beats many short ones
+
+
+class Evolutionary(SearchOptions):
+    # With one plan to make and no old one to stay near, more mutation finds more of the front.
+    sequence_mutation: Share = Field(0.5, description="Chance that a child's sequence mutates.")
+    machine_mutation: Share = Field(0.5, description="Chance that one of a child's machines does.")
+    local_search: LocalShare = Field(0.7, description="Share of the budget for local search.")
+
+    def default_evaluations(self, task: Task) -> int:
+        if task.functions:
+            return 20_000
+        operations = len(task.orders.problem.delay)
+        return max(2000, min(_DEFAULT_WORK // operations, 2000 * operations**2, 2_000_000))
+
+    def solve(self, task: Task, budget: Budget) -> Brood:
+        return self.search(task, task.schedules(), budget)
+
+    def search(self, task: Task, schedules: Schedules, budget: Budget) -> Brood:
+        optimiser, toolbox = self.optimiser(), schedules.toolbox(self.rates())
+        toolbox.register("populate", _first_population, schedules)
+        self.equip(optimiser, toolbox, schedules)
+        alone, large = len(task.objectives) == 1, schedules.operations >= _LARGE
+        lanes = 2 if alone and large else 6
+        memetic = Memetic(
+            1 if alone and self.local_search else self.local_search,
+            task.weights,
+            lanes if budget.seconds == np.inf else -(-lanes // task.workers) * task.workers,
+            waves=3 if large or not alone else 8,
+            threads=task.workers,
+        )
+        return memetic.search(schedules, optimiser, toolbox, budget, self.population).front
+
+
+def _first_population(schedules: Schedules, size: int) -> np.ndarray:
+    return np.concatenate([schedules.in_turn(size - size // 2), schedules.random(size // 2)])
+
+
+class Emoea(Evolutionary, EpsilonOptions):
+    pass
+
+
+class Nsga2(Evolutionary, Nsga2Options):
+    pass
+
+
+class Spea2(Evolutionary, Spea2Options):
+    pass

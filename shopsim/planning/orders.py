@@ -1,0 +1,65 @@
+"""A world's jobs as one planning problem, with all of them known from the start."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from shopsim.agents.rescheduling.snapshot import Photographer, open_job
+from shopsim.kernels.problem import Genes
+from shopsim.model.errors import InputError
+from shopsim.model.job_table import Floats, unpack
+from shopsim.model.plan import INSTABILITY_COSTS, SavedPlan
+from shopsim.model.time import NEVER, TICKS
+from shopsim.model.view import JobState, MachineState, View
+from shopsim.model.world import World
+from shopsim.search.schedules import Schedules
+
+
+class Orders:
+    def __init__(self, world: World) -> None:
+        machines = world.shop.machines
+        nothing: list[tuple[()]] = [()] * len(machines)
+
+        self.world = replace(
+            world, jobs=world.jobs._replace(actual=world.jobs.time), outages=nothing, wear=nothing
+        )
+        """As it is planned: with no failure, and with every time as stated."""
+
+        states = tuple(MachineState(n, m, family=m.initial_family) for n, m in enumerate(machines))
+        view = View(world.shop, states, world.agent_seed)
+        jobs = unpack(self.world.jobs, world.job_names, world.families)
+        every = [JobState(n, j, j.operations[0], ready=j.release) for n, (j, _) in enumerate(jobs)]
+        self.jobs = [job for state in every if (job := open_job(view, state))]
+        if not self.jobs:
+            raise InputError("no operation takes any time, so there is nothing to plan.")
+        self.snapshot = Photographer(world.shop, INSTABILITY_COSTS).snapshot(view, self.jobs)
+        # Tardiness is a weighted mean, as a run measures it, and the makespan counts from time 0.
+        total, problem = float(world.jobs.weight.sum()) or 1.0, self.snapshot.problem
+        self.problem = problem._replace(weight=problem.weight / total, from_zero=True)
+
+        planned = {job.state.index for job in self.jobs}
+        instant = [state.job for state in every if state.index not in planned]
+        ends = [job.release + sum(each.delay for each in job.operations) for job in instant]
+        self._least_makespan = max(ends, default=0) / TICKS
+        self._fixed_tardiness = sum(
+            job.weight * max(0, end - (NEVER if job.due is None else job.due)) / TICKS / total
+            for job, end in zip(instant, ends, strict=True)
+        )
+
+    def with_instant_jobs(self, names: tuple[str, ...], values: Floats) -> Floats:
+        """Jobs that need no machine are not planned, but count towards the objectives."""
+        values = values.copy()
+        for column, name in enumerate(names):
+            if name in ("makespan", "expected_makespan"):
+                values[:, column] = np.maximum(values[:, column], self._least_makespan)
+            elif name in ("weighted_tardiness", "expected_tardiness"):
+                values[:, column] += self._fixed_tardiness
+        return values
+
+    def saved_plan(self, schedules: Schedules, genes: Genes) -> SavedPlan:
+        order = np.argsort(schedules.decode(genes).start, kind="stable").tolist()
+        machines = self.problem.machine[schedules.options(genes)].tolist()
+        tasks, names, shop = self.snapshot.tasks, self.world.job_names, self.world.shop
+        return [
+            (names[tasks[n].job], tasks[n].step, shop.machines[machines[n]].name) for n in order
+        ]

@@ -1,0 +1,63 @@
+"""Improving one plan: by tabu search for the makespan, and by annealing for anything else."""
+
+import numpy as np
+
+from shopsim.kernels import annealing
+from shopsim.kernels.problem import Genes
+from shopsim.kernels.tabu.graph import load, new_graph
+from shopsim.kernels.tabu.search import search
+from shopsim.model.job_table import Floats, offsets
+from shopsim.model.time import NEVER
+from shopsim.search.optimiser import Budget
+from shopsim.search.schedules import Schedules
+
+_WORK_BETWEEN_CLOCKS = 200_000  # operations timed: a few milliseconds
+_COOLING_STEPS = 20
+_HOT, _WARM, _COLD = 0.1, 0.03, 0.001
+_TENURE = 5
+
+
+def makespan_bound(schedules: Schedules) -> int:
+    """No plan ends sooner: not its longest job, its busiest machine or all its work shared out."""
+    problem = schedules.problem
+    firsts, machines = problem.first_option[:-1].astype(np.int64), len(problem.machine_ready)
+    shortest = np.minimum.reduceat(problem.time, firsts)
+    passed, counts = offsets(shortest + problem.delay), np.diff(problem.first_operation)
+    heads = passed[:-1] + np.repeat(
+        problem.job_ready - passed[problem.first_operation[:-1]], counts
+    )
+    tails = np.repeat(passed[problem.first_operation[1:]], counts) - passed[:-1] - shortest
+    bound = max(int((heads + shortest + tails).max()), int(shortest.sum()) // machines)
+    only = np.where(np.diff(problem.first_option) == 1, problem.machine[firsts].astype(int), -1)
+    for own in (only == machine for machine in np.unique(only[only >= 0])):
+        bound = max(bound, int(heads[own].min() + shortest[own].sum() + tails[own].min()))
+    return bound
+
+
+def tabu_search(schedules: Schedules, genes: Genes, budget: Budget, bound: int = 0) -> Genes:
+    """One move counts as one evaluation. It stops early at `bound`."""
+    problem, best, graph = schedules.problem, genes.copy(), new_graph(schedules.problem)
+    order = np.argsort(schedules.decode(genes).start, kind="stable")
+    load(problem, graph, order, genes[schedules.operations :].copy())
+    graph.progress["best"] = NEVER
+    chunk = 1 + _WORK_BETWEEN_CLOCKS // schedules.operations
+    while graph.progress["best"][0] > bound and (steps := budget.take(chunk)):
+        if not search(schedules.stream, problem, graph, steps, _TENURE, best):
+            break
+    return best
+
+
+def anneal(
+    schedules: Schedules, genes: Genes, weights: Floats, budget: Budget, cold: bool
+) -> Genes:
+    """`weights` has one for each of the decoder's objectives. A `cold` start keeps more."""
+    timetable, hottest = schedules.decode(genes), _WARM if cold else _HOT
+    rows, costs = np.tile(genes, (3, 1)), np.array([np.inf, 0, np.inf])
+    chunk = min(_WORK_BETWEEN_CLOCKS // schedules.operations, budget.evaluations // _COOLING_STEPS)
+    while True:
+        heat = hottest * (_COLD / hottest) ** budget.share_spent()
+        if not (steps := budget.take(1 + chunk)):
+            return np.asarray(rows[annealing.BEST])
+        annealing.anneal(
+            schedules.stream, schedules.problem, timetable, weights, heat, steps, rows, costs
+        )

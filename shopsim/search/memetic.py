@@ -1,0 +1,133 @@
+"""Local searches in waves, whose results seed an evolutionary optimiser."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from deap.base import Toolbox
+
+from shopsim.kernels.decoding import DECODED
+from shopsim.kernels.problem import Genes
+from shopsim.kernels.random import generator, new_stream
+from shopsim.model.job_table import Floats
+from shopsim.model.time import TICKS
+from shopsim.search.local import anneal, makespan_bound, tabu_search
+from shopsim.search.optimiser import Brood, Budget, Optimiser, Search
+from shopsim.search.schedules import Schedules
+
+_TIE_BREAK = 0.01
+"""The pull of the other objectives, which gives a search a slope where its own is flat."""
+
+
+@dataclass(frozen=True)
+class Memetic:
+    share: float
+    """Of the budget, for local search."""
+
+    weights: Sequence[float]
+    """The preferences, which one search of each wave follows."""
+
+    lanes: int = 1
+    waves: int = 1
+    threads: int = 1
+
+    def search(
+        self,
+        schedules: Schedules,
+        optimiser: Optimiser,
+        toolbox: Toolbox,
+        budget: Budget,
+        size: int,
+    ) -> Search:
+        """With a budget of evaluations, the threads make no difference to the result."""
+        if not self.share or not schedules.decoded:
+            return optimiser.search(toolbox, budget)
+        genes = toolbox.populate(budget.take(size))
+        first = Brood(genes, toolbox.evaluate(genes))
+        found, optimal = _Waves(self, schedules, toolbox.evaluate, first).run(
+            budget.part(self.share)
+        )
+        rest = budget.part(1)  # a budget of its own, whose first population is never refused
+        if optimal or self.share == 1 or not rest.evaluations:
+            return Search(found.join(first).front(), None)
+        seeds = np.concatenate([found.front().genes, first.genes])
+        toolbox.register("populate", lambda count: np.resize(seeds, (count, seeds.shape[1])))
+        result = optimiser.search(toolbox, rest)
+        return result._replace(front=result.front.join(found).front())
+
+
+class _Waves:
+    def __init__(
+        self, plan: Memetic, schedules: Schedules, evaluate: Callable[[Genes], Floats], first: Brood
+    ) -> None:
+        self._plan, self._schedules, self._evaluate = plan, schedules, evaluate
+        self._first, self._rng = first, generator(schedules.stream)
+        self._for_makespan = schedules.objectives == ("makespan",)
+        self._bound = makespan_bound(schedules) if self._for_makespan else 0
+
+    def run(self, budget: Budget) -> tuple[Brood, bool]:
+        """What the searches have found, and whether nothing can be better."""
+        plan, found = self._plan, self._first.take(np.arange(0))
+        with ThreadPoolExecutor(plan.threads) as pool:
+            for wave in range(plan.waves):
+                share = 1 / (plan.waves - wave)
+                slots = budget.split(share, plan.lanes, ceil(plan.lanes / plan.threads))
+                tasks = [self._task(found, wave, lane, slot) for lane, slot in enumerate(slots)]
+                genes = np.array(
+                    list((pool.map if plan.threads > 1 else map)(lambda t: t(), tasks))
+                )
+                found = found.join(Brood(genes, self._evaluate(genes)))
+                if found.objectives.shape[1] == 1 and found.objectives.min() <= self._bound / TICKS:
+                    return found, True
+        return found, False
+
+    def _task(self, found: Brood, wave: int, lane: int, budget: Budget) -> Callable[[], Genes]:
+        ours = self._schedules
+        own = Schedules(ours.problem, ours.decoded, new_stream(int(self._rng.integers(2**62))))
+        direction = self._direction(wave * self._plan.lanes + lane)
+        pool = found if wave else self._first
+        spans = np.ptp(pool.join(self._first).front().objectives, axis=0)
+        spans = np.where(spans > 0, spans, np.ptp(self._first.objectives, axis=0) / 10)
+        scaled = (direction + _TIE_BREAK) / np.where(spans > 0, spans, 1)
+        best = pool.genes[np.argsort(pool.objectives @ scaled, kind="stable")[: self._plan.lanes]]
+        if len(ours.objectives) == 1:
+            genes = self._blend(best) if wave and len(best) > 1 else best[lane % len(best)]
+        else:
+            genes = best[0]
+        weights = np.zeros(len(DECODED))
+        for name, weight in zip(ours.objectives, scaled, strict=True):
+            if name in DECODED:
+                weights[DECODED.index(name)] = weight
+        weights[DECODED.index("flow_time")] += (
+            weights[0] * _TIE_BREAK / (ours.problem.weight.sum() or 1)
+        )
+        by_tabu = ours.objectives[direction.argmax()] == "makespan" and direction.max() > 0.6
+
+        def improve() -> Genes:
+            budget.restart()
+            if by_tabu and self._for_makespan and ours.problem.plain:
+                return tabu_search(own, genes, budget, self._bound)
+            start = genes
+            if by_tabu and (ours.problem.plain or not wave):
+                start = tabu_search(own, genes, budget.part(0.7 if ours.problem.plain else 0.1))
+            return anneal(own, start, weights, budget.part(1), cold=wave > 0 or by_tabu)
+
+        return improve
+
+    def _direction(self, turn: int) -> Floats:
+        """The preferences, then each objective alone, then mixtures at random, and so round."""
+        count = len(self._plan.weights)
+        turn %= max(self._plan.lanes, count + 1) * 2
+        if turn == 0:
+            return np.array(self._plan.weights)
+        return np.eye(count)[turn - 1] if turn <= count else self._rng.dirichlet(np.ones(count))
+
+    def _blend(self, elite: Genes) -> Genes:
+        """A plan between two good ones: it keeps every order and machine on which they agree."""
+        schedules, count = self._schedules, self._schedules.operations
+        pair = elite[self._rng.choice(len(elite), 2, replace=False)]
+        one, other = (schedules.decode(genes).start.copy() for genes in pair)
+        choices = np.where(self._rng.random(count) < 0.5, pair[0, count:], pair[1, count:])
+        return schedules.encode(np.argsort(one + other, kind="stable"), choices.tolist())

@@ -1,0 +1,65 @@
+"""Who survives a generation. Each function gives the survivors' rows, the fittest first."""
+
+import numpy as np
+
+from shopsim.kernels import pareto
+from shopsim.model.job_table import Floats, Ints
+
+
+def front_ranks(objectives: Floats) -> Ints:
+    order, ranks = np.lexsort(objectives.T[::-1]), np.empty((3, len(objectives)), np.int64)
+    pareto.rank(np.ascontiguousarray(objectives[order].T), ranks[1], ranks[2])
+    ranks[0, order] = ranks[2]
+    return np.asarray(ranks[0])
+
+
+def nondominated(objectives: Floats) -> Ints:
+    """The rows of the first front, with one of each set of equals, in lexical order."""
+    order = np.lexsort(objectives.T[::-1])
+    distinct = order[np.append(True, np.diff(objectives[order], axis=0).any(axis=1))]
+    return np.asarray(distinct[front_ranks(objectives[distinct]) == 0])
+
+
+def dominance_counts(objectives: Floats) -> tuple[Ints, Ints, Ints]:
+    standing, beats, beaten, raw = np.zeros((4, len(objectives)), np.int64)
+    pareto.strengths(np.ascontiguousarray(objectives.T), standing, beats, beaten, raw)
+    return beats, beaten, raw
+
+
+def normalised(objectives: Floats) -> Floats:
+    spans = np.ptp(objectives, axis=0)
+    return np.asarray((objectives - objectives.min(axis=0)) / np.where(spans > 0, spans, 1))
+
+
+def by_rank_and_crowding(objectives: Floats, count: int) -> Ints:
+    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
+    ranks, crowding = front_ranks(objectives), np.zeros(len(objectives))
+    sizes = np.bincount(ranks)
+    lasts = sizes.cumsum() - 1
+    firsts = lasts - sizes + 1
+    for values in objectives.T:
+        order = np.lexsort((values, ranks))
+        ordered, gaps = values[order], np.zeros(len(order))
+        spans = ordered[lasts] - ordered[firsts]
+        gaps[1:-1] = ordered[2:] - ordered[:-2]
+        gaps /= np.where(spans > 0, spans, 1).repeat(sizes)
+        gaps[firsts] = gaps[lasts] = np.inf
+        crowding[order] += gaps
+    return np.lexsort((-crowding, ranks))[:count]
+
+
+def by_strength(objectives: Floats, count: int) -> Ints:
+    """SPEA2 (Zitzler, Laumanns and Thiele, 2001), with distances in shares of each range."""
+    size, raw = len(objectives), dominance_counts(objectives)[2]
+    distances = np.empty((size, size))
+    pareto.squared_distances(np.ascontiguousarray(normalised(objectives).T), distances)
+    k = max(0, min(int(size**0.5), size - 1) - 1)
+    fitness = raw + 1 / (np.sqrt(np.partition(distances, k)[:, k]) + 2)
+    order, best = np.argsort(fitness, kind="stable"), np.flatnonzero(raw == 0)
+    if len(best) <= count:
+        return order[:count]
+    distances = np.ascontiguousarray(distances[best][:, best])
+    nearest = distances.min(axis=1)
+    pareto.truncate(distances, nearest, len(best) - count)
+    kept = best[nearest >= 0]
+    return np.asarray(kept[np.argsort(fitness[kept], kind="stable")])
