@@ -11,6 +11,7 @@ from benchmarks import plain_deap
 from benchmarks.harness import target, timed
 from shopsim.agents.rescheduling.population import first_population
 from shopsim.agents.rescheduling.snapshot import Snapshot
+from shopsim.experiment.study import planning_points
 from shopsim.kernels.random import new_stream
 from shopsim.model.preferences import OBJECTIVES
 from shopsim.search.schedules import Schedules
@@ -28,15 +29,7 @@ def planning_point(seed: int = 0) -> Snapshot:
         "arrivals.rate": 5,
         "warmup_jobs": 0,
     }
-    agent, points = shopsim.make_agent("emoea"), []
-    search = agent.search
-
-    def remember(snapshot: Snapshot, *arguments):
-        points.append(snapshot)
-        return search(snapshot, *arguments)
-
-    agent.search = remember
-    shopsim.run(shopsim.load("shen-yao", overrides=changes), agent, seed=seed)
+    points = planning_points(shopsim.load("shen-yao", overrides=changes), seed, EVALUATIONS)
     return min(points[1:], key=lambda point: abs(len(point.tasks) - 115))
 
 

@@ -7,6 +7,8 @@ from shopsim.model.job_table import Floats, Ints
 
 _BETTER, _WORSE = 1, 2
 
+INDEX = 2**12 - 1
+
 
 @inline
 def _compare(values: Floats, member: int, standing: Ints) -> None:
@@ -62,46 +64,44 @@ def squared_distances(values: Floats, distances: Floats) -> None:
 
 
 @kernel
-def truncate(distances: Floats, nearest: Floats, removals: int) -> None:
+def truncate(neighbours: Ints, alive: Ints, firsts: Ints, removals: int) -> None:
     """Remove the most crowded member again and again (Zitzler, Laumanns and Thiele, 2001).
 
-    `nearest` has each member's least distance, and becomes -1 for those removed.
+    A row of `neighbours` has the member's distances in rising order, with the other's index in
+    the bits of `INDEX`. `firsts` starts at 0, and follows each row's nearest that is alive.
     """
     for _ in range(removals):
         worst = -1
-        for member in range(len(nearest)):
-            if nearest[member] >= 0 and (
-                worst < 0
-                or nearest[member] < nearest[worst]
-                or (nearest[member] == nearest[worst] and _more_crowded(distances, member, worst))
-            ):
-                worst = member
-        nearest[worst] = -1
-        for member in range(len(nearest)):
-            was_nearest = distances[member, worst] == nearest[member]
-            distances[member, worst] = math.inf
-            if was_nearest:
-                nearest[member] = _next_distance(distances[member], -1.0)[0]
+        for member in range(len(alive)):
+            if alive[member]:
+                while not alive[neighbours[member, firsts[member]] & INDEX]:
+                    firsts[member] += 1
+                if worst < 0 or _more_crowded(neighbours, alive, firsts, member, worst):
+                    worst = member
+        alive[worst] = False
 
 
 @inline
-def _more_crowded(distances: Floats, one: int, other: int) -> bool:
-    """Compare their distances from the nearest on, sorting only up to the first difference."""
-    passed = -1.0 if distances[one, other] else math.inf
-    while passed < math.inf:
-        mine, my_count = _next_distance(distances[one], passed)
-        yours, your_count = _next_distance(distances[other], passed)
-        if mine != yours or my_count != your_count:
-            return mine < yours or (mine == yours and my_count > your_count)
-        passed = mine
+def _more_crowded(neighbours: Ints, alive: Ints, firsts: Ints, one: int, other: int) -> bool:
+    mine, yours, last = firsts[one], firsts[other], len(alive) - 1
+    if neighbours[one, mine] <= INDEX and _are_equal(neighbours[one], other):
+        return False
+    while mine < last and yours < last:
+        if not alive[neighbours[one, mine] & INDEX]:
+            mine += 1
+        elif not alive[neighbours[other, yours] & INDEX]:
+            yours += 1
+        elif neighbours[one, mine] | INDEX == neighbours[other, yours] | INDEX:
+            mine, yours = mine + 1, yours + 1
+        else:
+            return bool(neighbours[one, mine] < neighbours[other, yours])
     return False
 
 
 @inline
-def _next_distance(line: Floats, passed: float) -> tuple[float, int]:
-    least, count = math.inf, 0
-    for other in range(len(line)):
-        least = line[other] if passed < line[other] < least else least
-    for other in range(len(line)):
-        count += line[other] == least
-    return least, count
+def _are_equal(neighbours: Ints, other: int) -> bool:
+    """Speed trick: equals are common, and would be compared to the end of their rows."""
+    place = 0
+    while neighbours[place] < other:
+        place += 1
+    return bool(neighbours[place] == other)

@@ -2,7 +2,7 @@
 
 from shopsim.experiment.comparison.findings import Findings
 from shopsim.experiment.statistics import Standing
-from shopsim.report.wording import Section, measure_label, quantity
+from shopsim.report.wording import Section, measure_label, p_value, quantity
 
 HEADINGS = ("Agent", "Mean", "95% interval", "Above best", "95% interval", "p (Holm)", "Effect", "")
 
@@ -32,7 +32,7 @@ def _row(findings: Findings, place: int, standing: Standing) -> tuple[str, ...]:
         between(standing.low, standing.high),
         quantity(findings.measure, standing.difference) if place else "",
         between(standing.difference_low, standing.difference_high),
-        "" if standing.p is None else "<0.001" if standing.p < 0.001 else f"{standing.p:.3f}",
+        p_value(standing.p),
         "" if standing.effect is None else f"{standing.effect:.2f}",
         "tied" if place and tie else "",
     )

@@ -11,11 +11,11 @@ from shopsim.log.history import History
 from shopsim.log.lateness import PARTS, Lateness, latest_jobs
 from shopsim.model.errors import InputError
 from shopsim.model.plan import Front
-from shopsim.model.time import TICKS, to_units
+from shopsim.model.time import TICKS, Clock, to_units
 from shopsim.report.colours import BLUE, DARK, GREEN, GREY, PART_COLOURS, RED
 from shopsim.report.gantt import gantt
 from shopsim.report.style import literal, tidy
-from shopsim.report.wording import number, objective_label, time_label
+from shopsim.report.wording import measure_label, number, objective_label, time_label
 
 
 def wip(history: History, axes: Axes) -> Axes:
@@ -59,15 +59,16 @@ def front_of_plan(history: History, index: int, axes: Axes) -> Axes:
     if plan is None or plan.front is None:
         raise InputError(f"of the run's {count} plans, none with the index {index} has a front.")
     title = f"The front at time {number(to_units(time))} ({plan.trigger})"
-    return front(plan.front, plan.choice, title, axes)
+    return front(plan.front, plan.choice, title, history.shop.clock, axes)
 
 
-def front(plans: Front, choice: int | None, title: str, axes: Axes) -> Axes:
+def front(plans: Front, choice: int | None, title: str, clock: Clock, axes: Axes) -> Axes:
     """Two objectives as points; any other number as a line for each plan."""
     values, names = plans.values, [literal(objective_label(name)) for name in plans.objectives]
     if len(names) == 2:
         axes.plot(*values.T, "o", color=GREY, markersize=5)
-        axes.set(xlabel=names[0], ylabel=names[1])
+        across, up = (literal(measure_label(name, clock)) for name in plans.objectives)
+        axes.set(xlabel=across, ylabel=up)
         chosen = values[choice or 0]
     else:
         low, high = values.min(axis=0), values.max(axis=0)

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
+import numpy as np
+
+from shopsim.experiment.statistics import half_width
 from shopsim.log.measures import MEASURES
+from shopsim.model.job_table import Floats
 from shopsim.model.time import Clock
 
 _SHARES = ("late_share", "utilisation")
@@ -38,6 +42,20 @@ def measure_label(measure: str, clock: Clock) -> str:
 
 def objective_label(objective: str) -> str:
     return objective.replace("_", " ").capitalize()
+
+
+def p_value(p: float | None) -> str:
+    return "" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def with_interval(sample: Floats, decimals: int | None = None) -> str:
+    """The mean of the values that are defined, and half its 95% interval if there is one."""
+    sample = sample[~np.isnan(sample)]
+    values = [sample.mean(), half_width(sample)] if len(sample) else []
+    shown = [each for each in values if each is not None]
+    return " ± ".join(
+        number(each) if decimals is None else f"{each:.{decimals}f}" for each in shown
+    )
 
 
 def signed(value: float, measure: str = "") -> str:

@@ -20,3 +20,8 @@ def best_utility(front: Front) -> int:
         utility = (scores * weights).sum(axis=1)
     # Rounding makes a tie a tie, whatever the last bits of the powers.
     return int(np.round(utility, 12).argmax())
+
+
+def least_sum(front: Front) -> int:
+    """With the weights as prices, which suits objectives that are all times."""
+    return int(np.round((front.values * front.weights).sum(axis=1), 9).argmin())

@@ -53,5 +53,14 @@ def spread(front: Floats, best: Floats) -> float:
     return float((ends + np.abs(gaps - gaps.mean()).sum()) / (ends + gaps.sum()))
 
 
+def coverage(front: Floats, other: Floats) -> float:
+    """The share of the other's points that some point of the front is at least as good as."""
+    return float((front[:, np.newaxis] <= other).all(axis=2).any(axis=0).mean())
+
+
+def distinct_choices(front: Floats, cell: float = 0.05) -> int:
+    return len(np.unique(np.minimum(front // cell, round(1 / cell) - 1), axis=0))
+
+
 def _to_neighbours(front: Floats, norm: int) -> Floats:
     return np.asarray(KDTree(front).query(front, 2, p=norm)[0][:, 1])

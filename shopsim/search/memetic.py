@@ -12,6 +12,7 @@ from shopsim.kernels.decoding import DECODED
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import generator, new_stream
 from shopsim.model.job_table import Floats
+from shopsim.model.preferences import PLANNED_FORM
 from shopsim.model.time import TICKS
 from shopsim.search.local import anneal, makespan_bound, tabu_search
 from shopsim.search.optimiser import Brood, Budget, Optimiser, Search
@@ -19,6 +20,11 @@ from shopsim.search.schedules import Schedules
 
 _TIE_BREAK = 0.01
 """The pull of the other objectives, which gives a search a slope where its own is flat."""
+
+
+def _steered(schedules: Schedules) -> list[str]:
+    """Local search takes an expected objective's planned value for it."""
+    return [PLANNED_FORM.get(name, name) for name in schedules.objectives]
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,9 @@ class Memetic:
     waves: int = 1
     threads: int = 1
 
+    as_prices: bool = False
+    """Whether the weights apply to the objectives' values, and not to shares of their ranges."""
+
     def search(
         self,
         schedules: Schedules,
@@ -42,7 +51,7 @@ class Memetic:
         size: int,
     ) -> Search:
         """With a budget of evaluations, the threads make no difference to the result."""
-        if not self.share or not schedules.decoded:
+        if not self.share or not any(name in DECODED for name in _steered(schedules)):
             return optimiser.search(toolbox, budget)
         genes = toolbox.populate(budget.take(size))
         first = Brood(genes, toolbox.evaluate(genes))
@@ -91,28 +100,38 @@ class _Waves:
         spans = np.ptp(pool.join(self._first).front().objectives, axis=0)
         spans = np.where(spans > 0, spans, np.ptp(self._first.objectives, axis=0) / 10)
         scaled = (direction + _TIE_BREAK) / np.where(spans > 0, spans, 1)
+        scaled = direction if self._plan.as_prices else scaled
         best = pool.genes[np.argsort(pool.objectives @ scaled, kind="stable")[: self._plan.lanes]]
         if len(ours.objectives) == 1:
             genes = self._blend(best) if wave and len(best) > 1 else best[lane % len(best)]
         else:
             genes = best[0]
         weights = np.zeros(len(DECODED))
-        for name, weight in zip(ours.objectives, scaled, strict=True):
+        for name, weight in zip(_steered(ours), scaled, strict=True):
             if name in DECODED:
-                weights[DECODED.index(name)] = weight
+                weights[DECODED.index(name)] += weight
         weights[DECODED.index("flow_time")] += (
             weights[0] * _TIE_BREAK / (ours.problem.weight.sum() or 1)
         )
-        by_tabu = ours.objectives[direction.argmax()] == "makespan" and direction.max() > 0.6
+        seen = [name for name in _steered(ours) if name in DECODED]
+        only_makespan = set(seen) == {"makespan"}
+        leading = _steered(ours)[direction.argmax()]
+        by_tabu = only_makespan or (leading == "makespan" and direction.max() > 0.6)
 
         def improve() -> Genes:
             budget.restart()
-            if by_tabu and self._for_makespan and ours.problem.plain:
+            if only_makespan and ours.problem.plain:
                 return tabu_search(own, genes, budget, self._bound)
             start = genes
             if by_tabu and (ours.problem.plain or not wave):
                 start = tabu_search(own, genes, budget.part(0.7 if ours.problem.plain else 0.1))
-            return anneal(own, start, weights, budget.part(1), cold=wave > 0 or by_tabu)
+            return anneal(
+                own,
+                start,
+                weights,
+                budget.part(1),
+                cold=wave > 0 or by_tabu or self._plan.lanes == 1,
+            )
 
         return improve
 

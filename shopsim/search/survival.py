@@ -48,18 +48,27 @@ def by_rank_and_crowding(objectives: Floats, count: int) -> Ints:
     return np.lexsort((-crowding, ranks))[:count]
 
 
+def by_adaptive_weights(objectives: Floats, count: int) -> Ints:
+    """Each objective weighs 1 ÷ its range. The first front is kept, to have one at the end."""
+    dominated = np.ones(len(objectives), bool)
+    dominated[nondominated(objectives)] = False
+    fitness = normalised(objectives).sum(axis=1)
+    kept = np.lexsort((fitness, dominated))[:count]
+    return np.asarray(kept[np.argsort(fitness[kept], kind="stable")])
+
+
 def by_strength(objectives: Floats, count: int) -> Ints:
     """SPEA2 (Zitzler, Laumanns and Thiele, 2001), with distances in shares of each range."""
     size, raw = len(objectives), dominance_counts(objectives)[2]
     distances = np.empty((size, size))
     pareto.squared_distances(np.ascontiguousarray(normalised(objectives).T), distances)
-    k = max(0, min(int(size**0.5), size - 1) - 1)
-    fitness = raw + 1 / (np.sqrt(np.partition(distances, k)[:, k]) + 2)
-    order, best = np.argsort(fitness, kind="stable"), np.flatnonzero(raw == 0)
-    if len(best) <= count:
+    # Speed trick: with the index in a distance's last bits, a plain sort does for an argsort.
+    neighbours = (distances.view(np.int64) & ~pareto.INDEX) | np.arange(size)
+    neighbours.sort()
+    kth = neighbours[:, max(0, min(int(size**0.5), size - 1) - 1)] & ~pareto.INDEX
+    order = np.argsort(raw + 1 / (np.sqrt(kth.view(np.float64)) + 2), kind="stable")
+    alive = (raw == 0).astype(np.int64)
+    if alive.sum() <= count:
         return order[:count]
-    distances = np.ascontiguousarray(distances[best][:, best])
-    nearest = distances.min(axis=1)
-    pareto.truncate(distances, nearest, len(best) - count)
-    kept = best[nearest >= 0]
-    return np.asarray(kept[np.argsort(fitness[kept], kind="stable")])
+    pareto.truncate(neighbours, alive, np.zeros(size, np.int64), int(alive.sum()) - count)
+    return np.asarray(order[alive[order] > 0])

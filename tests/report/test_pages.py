@@ -113,3 +113,14 @@ def test_a_comparison(tmp_path, open_report, hostile):
     assert page.locator("svg").count() == 5 and page.locator(".verdict").count() == 2
     assert set(agents) <= set(page.locator("svg text").all_text_contents())
     assert not page.locator("b").count()
+
+
+def test_clicking_a_point_shows_its_schedule(tmp_path, open_report):
+    jobs = job("A", {"Fast": 2, "Slow": 5}, due=2), job("B", {"Fast": 4}, due=9)
+    shopsim.solve(scenario(shop({"Fast": {}, "Slow": {}}, *jobs)), evaluations=2000, out=tmp_path)
+    page = open_report(tmp_path)
+    chosen = picture(page)
+    assert "Plan 1, the chosen one. Makespan (time units) 5" in page.text_content("#shown")
+    page.locator("#front circle").last.click()
+    assert "Plan 2. Makespan (time units) 6" in page.text_content("#shown")
+    assert picture(page) != chosen
