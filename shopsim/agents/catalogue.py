@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,39 @@ from pydantic import Field, create_model
 from shopsim.agents import user_code
 from shopsim.agents.dispatching.agent import Dispatcher, Priority
 from shopsim.agents.dispatching.formula import parse
+from shopsim.agents.dispatching.rule_file import read_rule_file
 from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
+from shopsim.agents.following import Follower, FollowOptions
+from shopsim.agents.lookahead.agent import Lookahead, LookaheadOptions
 from shopsim.agents.options import Options, label, show, split_options
 from shopsim.agents.rescheduling.agent import Rescheduler
 from shopsim.agents.rescheduling.options import EmoeaOptions, Nsga2AgentOptions, Spea2AgentOptions
+from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
 from shopsim.scenario.overrides import parse_value
+from shopsim.scenario.tables.saved_plan import read_saved_plan
 
-AgentLike = Agent | str | Callable[..., Any]
+AgentLike = Agent | str | Path | Callable[..., Any]
+
+_LOOKAHEAD_RULES = {"weighted_tardiness": FUSED, "flow_time": "2 * (p + setup) + winq + npt"}
+
+
+def _lookahead(name: str, options: LookaheadOptions) -> Lookahead:
+    rule = as_agent(options.rule or f"rule:priority={_LOOKAHEAD_RULES[options.objective]}")
+    if not (isinstance(rule, Dispatcher) and rule.compiled):
+        raise InputError("agent lookahead: rule: name a built-in rule, a formula or a rule file.")
+    return Lookahead(name, options, rule)
+
+
+def _follower(name: str, options: FollowOptions) -> Follower:
+    return Follower(name, read_saved_plan(options.plan))
+
 
 PLANNERS: dict[str, tuple[type[Options], Callable[[str, Any], Agent], str]] = {
     "emoea": (EmoeaOptions, Rescheduler, "Plans at critical events by epsilon-MOEA (the default)"),
+    "lookahead": (LookaheadOptions, _lookahead, "Simulates its choices on sampled futures"),
+    "follow": (FollowOptions, _follower, "Follows a saved plan, shifting it right when disturbed"),
     "nsga2": (Nsga2AgentOptions, Rescheduler, "The same with NSGA-II"),
     "spea2": (Spea2AgentOptions, Rescheduler, "The same with SPEA2"),
 }
@@ -34,6 +56,9 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
     """The agent that `--agent SPEC` names. Keywords add options, which may be Python objects."""
     if code := _USER_CODE.fullmatch(spec.strip()):
         return _users_agent(code, options)
+    if _is_rule_file(spec):
+        routing, stated = read_rule_file(Path(spec))
+        return _dispatcher(Path(spec).name, "rule", routing, stated | options, spec)
     name, _, listed = (part.strip() for part in spec.partition(":"))
     options = split_options(listed, f"agent {name}") | options
     title = label(name, options)
@@ -53,8 +78,8 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
 
 def as_agent(agent: AgentLike) -> Agent:
     """A class stands for an instance of it, and a function for a rule with that priority."""
-    if isinstance(agent, str):
-        return make_agent(agent)
+    if isinstance(agent, str | Path):
+        return make_agent(str(agent))
     if isinstance(agent, Agent):
         return agent
     if isinstance(agent, type) and issubclass(agent, Agent):
@@ -73,6 +98,12 @@ def expand(spec: str) -> list[str]:
     routings = [f"+{r}" for r in ROUTINGS] if routing == "all" else [f"+{routing}" * bool(routing)]
     kinds = RULES if kind == "rules" else [kind]
     return [each + how + colon + listed for each in kinds for how in routings]
+
+
+def _is_rule_file(spec: str) -> bool:
+    """A built-in name always wins over a file that happens to have it."""
+    built_in = re.split("[+:]", spec)[0].strip().lower() in (*RULES, *PLANNERS, "rule")
+    return not built_in and not spec.endswith(".py") and (spec.endswith(".toml") or isfile(spec))
 
 
 def _users_agent(code: re.Match[str], keywords: Mapping[str, Any]) -> Agent:
@@ -97,8 +128,10 @@ def _users_agent(code: re.Match[str], keywords: Mapping[str, Any]) -> Agent:
     return agent
 
 
-def _dispatcher(title: str, kind: str, routing_name: str, options: Mapping[str, Any]) -> Dispatcher:
-    options, owner = dict(options), f"agent {kind}"
+def _dispatcher(
+    title: str, kind: str, routing_name: str, options: Mapping[str, Any], source: str = ""
+) -> Dispatcher:
+    options, owner = dict(options), source or f"agent {kind}"
     routing = _routing(routing_name or DEFAULT_ROUTING, owner)
     if kind == "rule":
         priorities, defaults = [options.pop("priority", None), options.pop("ties", None)], {}

@@ -1,9 +1,18 @@
 """The agent that follows a plan made ahead, and shifts it right when it is disturbed."""
 
+from pathlib import Path
+
+from pydantic import Field
+
+from shopsim.agents.options import Options
 from shopsim.model.agent import Agent
 from shopsim.model.errors import RunError
 from shopsim.model.plan import Plan, SavedPlan, Slot
 from shopsim.model.view import JobState, View
+
+
+class FollowOptions(Options):
+    plan: Path = Field(description="A schedule.csv, or its folder.")
 
 
 class Follower(Agent):

@@ -1,10 +1,13 @@
 """Agents' options: they check themselves, and describe themselves to `shopsim list`."""
 
 from collections.abc import Mapping
+from os.path import exists
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import InputError
 from shopsim.scenario.faults import first_fault
 from shopsim.scenario.overrides import split_commas
@@ -36,7 +39,7 @@ class Options(BaseModel):
     def describe(cls) -> list[tuple[str, str, str]]:
         """The name, default and meaning of each option."""
         return [
-            (name, show(field.default), field.description)
+            (name, "required" if field.is_required() else show(field.default), field.description)
             for name, field in cls.model_fields.items()
             if field.description
         ]
@@ -46,13 +49,26 @@ def show(value: Any) -> str:
     """A value as it is written in an agent's options."""
     if isinstance(value, tuple | list):
         return "+".join(map(show, value))
+    if isinstance(value, Agent):
+        return name_of(value)
     if callable(value):
         return str(getattr(value, "__name__", type(value).__name__))
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
 def label(name: str, options: Mapping[str, Any]) -> str:
-    return name + ":" * bool(options) + ",".join(f"{k}={show(v)}" for k, v in options.items())
+    shown = {
+        key: _file_name(v) if key in ("plan", "rule") else show(v) for key, v in options.items()
+    }
+    return name + ":" * bool(options) + ",".join(f"{key}={text}" for key, text in shown.items())
+
+
+def _file_name(value: Any) -> str:
+    """A log holds no path. Every schedule.csv has the same name, so its folder stands for it."""
+    if not (isinstance(value, str | Path) and exists(value)):
+        return show(value)
+    path = Path(value).absolute()
+    return path.parent.name if path.name == "schedule.csv" else path.name
 
 
 def split_options(text: str, owner: str) -> dict[str, Any]:

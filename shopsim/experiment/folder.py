@@ -19,6 +19,7 @@ _RESULTS = (
     "results.csv",
     "changes.csv",
     "front.csv",
+    "points.csv",
     "report.html",
 )
 

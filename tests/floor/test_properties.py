@@ -16,9 +16,12 @@ PLANNERS = [
     f"emoea:{SMALL}",
     f"emoea:{SMALL},triggers=arrival+failure+repair",
     f"emoea:{SMALL},triggers=urgent,period=2.5",
+    "nsga2:evaluations=120,population=11,local_search=0.5",
+    "spea2:evaluations=120,population=12,heuristic=false",
 ]
 rules = st.builds("{}+{}".format, st.sampled_from(list(RULES)), st.sampled_from(list(ROUTINGS)))
-agents = rules | st.sampled_from(PLANNERS)
+LOOKAHEAD = "lookahead:effort=600"
+agents = rules | st.sampled_from([*PLANNERS, LOOKAHEAD])
 
 
 @given(shops(), rules, seeds)
@@ -26,7 +29,7 @@ def test_rules_make_possible_histories(document, rule, seed):
     assert len(check(document, log_text(document, rule, seed))) == len(document["jobs"])
 
 
-@pytest.mark.parametrize("planner", PLANNERS)
+@pytest.mark.parametrize("planner", [*PLANNERS, LOOKAHEAD])
 @given(document=shops(), seed=seeds)
 def test_planners_make_possible_histories(planner, document, seed):
     assert len(check(document, log_text(document, planner, seed))) == len(document["jobs"])

@@ -13,6 +13,7 @@ from shopsim.experiment.simulation import run_scenario
 from shopsim.experiment.trial import Trial
 from shopsim.floor.floor import Floor
 from shopsim.kernels.dispatching import engine
+from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.kernels.dispatching.setting import set_empty, set_present
 from shopsim.kernels.dispatching.state import new_state
 from shopsim.scenario.drawing import draw_world
@@ -42,6 +43,11 @@ def test_both_engines_agree_on_busy_shops(name):
     for seed, rule in enumerate(RULES):
         routing = list(ROUTINGS)[seed % len(ROUTINGS)]
         assert_same(loaded, shopsim.make_agent(f"{rule}+{routing}"), seed)
+
+
+@given(shops(most_jobs=10), seeds)
+def test_the_fused_rule_is_its_formula(document, seed):
+    assert_same(scenario(document), shopsim.make_agent("rule", priority=FUSED), seed)
 
 
 def _applied(parts):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import compress, repeat
 from operator import attrgetter, ge
 
@@ -34,18 +35,19 @@ class Dispatcher(Agent):
         ]
 
     def route(self, view: View, job: JobState, machines: Sequence[MachineState]) -> MachineState:
-        routing, now, times = self.routing, view.now, job.operation.times
+        return min(machines, key=partial(self.cost, view, job))
 
-        def cost(machine: MachineState) -> float:
-            if routing.random:
-                return lottery(view.seed + 1, now, job.index, machine.index)
-            load = machine.load(now) + machine.machine.next_open(now) - now
-            return routing.load * load + routing.time * times[machine.index]
+    def cost(self, view: View, job: JobState, machine: MachineState) -> float:
+        routing, now = self.routing, view.now
+        if routing.random:
+            return lottery(view.seed + 1, now, job.index, machine.index)
+        load = machine.load(now) + machine.machine.next_open(now) - now
+        return routing.load * load + routing.time * job.operation.times[machine.index]
 
-        return min(machines, key=cost)
-
-    def choose(self, view: View, machine: MachineState) -> JobState:
-        jobs = machine.queue
+    def choose(
+        self, view: View, machine: MachineState, among: list[JobState] | None = None
+    ) -> JobState:
+        jobs = among or machine.queue
         if len(jobs) == 1:
             return jobs[0]
         terms = Terms(view, machine)

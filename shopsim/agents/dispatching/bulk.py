@@ -37,7 +37,7 @@ class _Series:
 class Bulk:
     """The engine needs failures in arrays, so it runs again with more if they run out."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, traced: bool = False) -> None:
         self.world, machines = world, world.shop.machines
         self.families = Families(machines)
         self.jobs = job_records(world.jobs, self.families.number(world.families))
@@ -47,6 +47,7 @@ class Bulk:
             pack_calendars(machines),
             self.families.setups,
             np.empty((0, 2), np.int64),
+            np.empty((len(world.jobs.delay) * traced, 3), np.int64),
         )
         self._series = [_Series(each, False) for each in world.outages]
         self._series += [_Series(each, True) for each in world.wear]

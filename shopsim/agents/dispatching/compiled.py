@@ -7,13 +7,14 @@ import numpy as np
 
 from shopsim.agents.dispatching.formula import FUNCTIONS, Formula, Instruction
 from shopsim.agents.dispatching.rules import Routing
-from shopsim.kernels.dispatching.priority import INSTRUCTIONS
+from shopsim.kernels.dispatching.priority import FUSED, INSTRUCTIONS
 from shopsim.kernels.dispatching.state import Policy
 
 
 class CompiledRule:
     def __init__(self, priorities: Sequence[Formula], routing: Routing) -> None:
-        program = [step for formula in priorities for step in (*formula.program, "end")]
+        programs = [("fused",) if each.text == FUSED else each.program for each in priorities]
+        program = [step for each in programs for step in (*each, "end")]
         self._policy = Policy(
             np.array(
                 [INSTRUCTIONS.index(s if isinstance(s, str) else "constant") for s in program]

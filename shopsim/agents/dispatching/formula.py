@@ -27,6 +27,7 @@ TERMS = {
     "done": "the work of the job's finished operations, at their shortest",
     "winq": "the load of the least loaded machine for the job's next operation; 0 if none follows",
     "npt": "the next operation's time on that machine",
+    "blocked": "how many of the job's later operations have none of their machines up",
     "setup": "the setup that the job needs on this machine",
     "mean_p": "the mean of p over the queue",
     "mean_setup": "the mean of setup over the queue",

@@ -82,6 +82,12 @@ class Terms:
         return self._next_machine()[2] / TICKS
 
     @property
+    def blocked(self) -> float:
+        later, machines = self.state.job.operations[self.state.step + 1 :], self._view.machines
+        stuck = [each for each in later if not any(machines[m].up for m in each.times)]
+        return float(sum(each.shortest > 0 for each in stuck))
+
+    @property
     def setup(self) -> float:
         return self._setup(self.state) / TICKS
 

@@ -4,6 +4,7 @@ from numbers import Integral
 
 import numpy as np
 
+from shopsim.agents.following import Follower
 from shopsim.agents.rescheduling.options import ReschedulingOptions
 from shopsim.agents.rescheduling.population import first_population
 from shopsim.agents.rescheduling.snapshot import OpenJob, Photographer, Snapshot, open_job
@@ -14,26 +15,40 @@ from shopsim.model.errors import RunError
 from shopsim.model.plan import Front, Plan, Slot
 from shopsim.model.time import to_ticks
 from shopsim.model.view import View
+from shopsim.scenario.tables.saved_plan import read_saved_plan
+from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.memetic import Memetic
 from shopsim.search.optimiser import Budget, Search
 from shopsim.search.schedules import Schedules
+
+_DECISIONS = {"ahp": best_utility, "sum": least_sum}
 
 
 class Rescheduler(Agent):
     def __init__(self, name: str, options: ReschedulingOptions) -> None:
         self.name, self.options = name, options
         self._period = to_ticks(options.period or 0)
+        self._follower = options.plan and Follower(name, read_saved_plan(options.plan))
 
     def begin(self, view: View) -> None:
         costs = self.options.earlier_start, self.options.later_start, self.options.later_end
-        self._photographer = Photographer(view.shop, costs)
+        self._photographer = Photographer(view.shop, costs, self.options.blocked_weight)
         self._has_planned = view.plan is not None
+        self._follows = bool(self._follower)
+        if self._follower:
+            self._follower.begin(view)
 
     def wake(self, view: View) -> int | None:
         return (view.now // self._period + 1) * self._period if self._period else None
 
     def plan(self, view: View) -> Plan | None:
         trigger = self._trigger(view)
+        if self._follower and self._follows:
+            misfit = self._follower.misfit(view)
+            if not (misfit or view.failed or view.repaired):
+                return self._follower.plan(view)
+            self._follows, self._has_planned = False, view.plan is not None
+            trigger = "arrival" if misfit else "failure" if view.failed else "repair"
         if trigger is None:
             return None
         jobs = self._open_jobs(view)
@@ -63,7 +78,8 @@ class Rescheduler(Agent):
             toolbox.register("populate", first_population, schedules, snapshot, options)
         options.equip(optimiser, toolbox, schedules)
         weights = options.weights_for(objectives, view) if view else [1.0] * len(objectives)
-        memetic, budget = Memetic(options.local_search, weights), Budget(options.evaluations)
+        memetic = Memetic(options.local_search, weights, as_prices=options.decision == "sum")
+        budget = Budget(options.evaluations)
         return schedules, memetic.search(schedules, optimiser, toolbox, budget, options.population)
 
     def _trigger(self, view: View) -> str | None:
@@ -96,7 +112,7 @@ class Rescheduler(Agent):
 
     def _choose(self, front: Front) -> int:
         front.values.flags.writeable = False  # the log records these very values
-        choice = self.options.choose(front)
+        choice = (self.options.choose or _DECISIONS[self.options.decision])(front)
         if not isinstance(choice, Integral) or not 0 <= int(choice) < len(front):
             raise RunError(
                 f"The chooser of agent {self.name} gave {choice!r:.60}. It must give the index of "

@@ -1,6 +1,7 @@
 """The options of the rescheduling agents. The defaults are the paper's, where it gives one."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from deap.base import Toolbox
@@ -12,7 +13,6 @@ from shopsim.model.errors import suggest
 from shopsim.model.plan import INSTABILITY_COSTS, Front
 from shopsim.model.preferences import OBJECTIVES, SHORT_NAMES
 from shopsim.model.view import View
-from shopsim.search.decision import best_utility
 from shopsim.search.emoea import EpsilonMoea
 from shopsim.search.generational import Generational
 from shopsim.search.optimiser import Optimiser
@@ -81,7 +81,22 @@ class EpsilonOptions(SearchOptions):
         return EpsilonMoea(self.population, self.brood, self.epsilon)
 
 
+PRESETS = {
+    "due-dates": {
+        "triggers": "arrival+failure+repair",
+        "objectives": "weighted_tardiness+flow_time+total_workload+stability",
+        "weights": "1+0.4+0.5+0.02",
+        "decision": "sum",
+        "blocked_weight": 0.1,
+        "local_search": 0.9,
+        "evaluations": 4000,
+        "population": 30,
+    }
+}
+
+
 class ReschedulingOptions(SearchOptions):
+    preset: Literal["due-dates"] | None = Field(None, description="due-dates sets other defaults.")
     evaluations: int = Field(20_000, ge=1, description="Schedules tried for each plan.")
     objectives: Annotated[tuple[str, ...], Listed] = Field(
         OBJECTIVES, min_length=1, description="What the plans trade off."
@@ -89,6 +104,10 @@ class ReschedulingOptions(SearchOptions):
     weights: Annotated[tuple[Cost, ...], Listed] | None = Field(
         None, description="One for each objective, in place of the scenario's preferences."
     )
+    decision: Literal["ahp", "sum"] = Field(
+        "ahp", description="ahp weighs scores on the front; sum weighs the values themselves."
+    )
+    blocked_weight: Share = Field(1, description="Factor on the weight of a job that is cut short.")
     stability: bool = Field(True, description="False drops the stability objective.")
     heuristic: bool = Field(True, description="False starts each search from random plans.")
     local_search: LocalShare = Field(0, description="Share of the evaluations for local search.")
@@ -96,6 +115,7 @@ class ReschedulingOptions(SearchOptions):
         ("urgent", "failure", "repair", "backlog"),
         description="When to plan; 'arrival' adds every arrival.",
     )
+    plan: Path | None = Field(None, description="A saved plan to follow until the first surprise.")
     period: float | None = Field(None, ge=1e-6, le=1e9, description="Also plan at this interval.")
     urgent_weight: float = Field(4, description="The weight from which a job is urgent.")
     backlog: int = Field(5, ge=0, description="Plan when idle and more jobs than this wait.")
@@ -110,7 +130,12 @@ class ReschedulingOptions(SearchOptions):
     )
     later_end: Cost = Field(INSTABILITY_COSTS[2], description="Stability: cost of ending later.")
 
-    choose: Callable[[Front], Any] = best_utility
+    choose: Callable[[Front], Any] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, options: dict[str, Any]) -> dict[str, Any]:
+        return PRESETS.get(str(options.get("preset")), {}) | options
 
     @field_validator("objectives")
     @classmethod

@@ -29,6 +29,7 @@ class OpenJob(NamedTuple):
     ready: int
     due: int
     tasks: list[Task]
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,19 +46,22 @@ class Snapshot:
 class Photographer:
     """Takes snapshots of one shop."""
 
-    def __init__(self, shop: Shop, instability_costs: tuple[float, float, float]) -> None:
+    def __init__(
+        self, shop: Shop, instability_costs: tuple[float, float, float], blocked_weight: float = 1
+    ) -> None:
         self._calendars = pack_calendars(shop.machines)
         self._families = Families(shop.machines)
-        self._costs = instability_costs
+        self._costs, self._blocked_weight = instability_costs, blocked_weight
 
     def snapshot(self, view: View, jobs: list[OpenJob]) -> Snapshot:
         tasks = [task for job in jobs for task in job.tasks]
         old = {(slot.job, slot.step): slot for slot in view.plan.slots} if view.plan else {}
         old_slots = [old.get((task.job, task.step)) for task in tasks]
+        factors = [self._blocked_weight if job.cut_short else 1 for job in jobs]
         problem = Problem(
             job_ready=np.array([job.ready for job in jobs]),
             due=np.array([job.due for job in jobs]),
-            weight=np.array([job.state.job.weight for job in jobs], float),
+            weight=np.array([job.state.job.weight for job in jobs], float) * factors,
             family=self._families.number(job.state.job.family for job in jobs),
             first_operation=offsets(np.array([len(job.tasks) for job in jobs])).astype(np.uint32),
             delay=np.array([task.delay for task in tasks]),
@@ -103,7 +107,7 @@ def open_job(view: View, state: JobState) -> OpenJob | None:
             if job.due is not None:  # it shrinks with the share of the work that is planned
                 means = [each.mean for each in job.operations]
                 due = job.release + round((due - job.release) * sum(means[:step]) / sum(means))
-            break
+            return OpenJob(state, ready, due, tasks, True) if tasks else None
     return OpenJob(state, ready, due, tasks) if tasks else None
 
 

@@ -66,10 +66,14 @@ def _advance(plant: Plant, state: State, index: int) -> None:
             machine.stage, machine.expected_work = SET_UP, plant.routes.time[job.option]
         else:
             machine.processed += machine.left
+            if len(plant.trace):
+                trace = plant.trace[job.operation]
+                trace[0], trace[1], trace[2] = index, machine.started, now
             machine.stage, machine.expected_work = IDLE, 0
             if _step_on(plant, state, machine.job):
                 clock.ready = _insert(state.ready, clock.ready, machine.job)
     if machine.switches_at == now:
+        clock.down += 1 if machine.up else -1
         if machine.up:
             fail(plant, machine, index, now)
             _release_queue(plant, state, machine)
@@ -189,6 +193,7 @@ def _serve(plant: Plant, policy: Policy, state: State, index: int) -> None:
             else:
                 machine.stage = PROCESSING
                 machine.left = plant.routes.actual[state.jobs[machine.job].option]
+            machine.started = now
             work(plant, machine, index, now)
     state.next_event[index] = min(machine.ends_at, machine.switches_at, machine.opens_at)
 

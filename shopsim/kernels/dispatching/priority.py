@@ -16,15 +16,24 @@ from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER, TICKS, TIE
 
+FUSED = (
+    "(p + setup + 0.12 * winq + 0.22 * npt) * min(50, max(1, 1.2 * allowance / R - 0.6))"
+    " * (1 + blocked) / w"
+)
+"""Look-ahead's own rule, tuned on classic and busy-flexible; the cap orders jobs with no due date.
+
+Speed trick: rollouts spend most of their time on it, so it is one instruction.
+"""
+
 INSTRUCTIONS = (
     *("p", "R", "allowance", "slack", "d", "release", "joined", "done", "winq", "npt", "setup"),
-    *("n", "w", "random", "t", "mean_p", "mean_setup", "queued", "constant"),
+    *("n", "w", "blocked", "fused", "random", "t", "mean_p", "mean_setup", "queued", "constant"),
     *("+", "-", "*", "/", "**", "min", "max", "neg", "abs", "exp", "log", "sqrt", "end"),
 )
 _P, _R, _ALLOWANCE, _SLACK, _D, _RELEASE, _JOINED, _DONE, _WINQ, _NPT, _SETUP = range(11)
-_N, _W, _RANDOM, _T, _MEAN_P, _MEAN_SETUP, _QUEUED, _CONSTANT = range(11, 19)
-_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _MIN, _MAX = range(19, 26)
-_NEGATE, _ABS, _EXP, _LOG, _SQRT, _END = range(26, 32)
+_N, _W, _BLOCKED, _FUSED, _RANDOM, _T, _MEAN_P, _MEAN_SETUP, _QUEUED, _CONSTANT = range(11, 21)
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _MIN, _MAX = range(21, 28)
+_NEGATE, _ABS, _EXP, _LOG, _SQRT, _END = range(28, 34)
 
 
 @inline
@@ -98,6 +107,8 @@ def _job_term(
         job = state.jobs[state.candidates[each]]
         if code == _P:
             value = routes.time[job.option] / TICKS
+        elif code == _FUSED:
+            value = _fused(plant, state, index, job)
         elif code == _W:
             value = job.weight
         elif code <= _D:
@@ -109,6 +120,8 @@ def _job_term(
         elif code in (_WINQ, _NPT):
             load, time = _next_machine(plant, state, job)
             value = (load if code == _WINQ else time) / TICKS
+        elif code == _BLOCKED:
+            value = float(_blocked(plant, state, job))
         elif code == _N:
             value = float(job.end - job.operation)
         elif code == _JOINED:
@@ -140,6 +153,33 @@ def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
         if load < least:
             least, time = load, routes.time[option]
     return int(least), time
+
+
+@inline
+def _fused(plant: Plant, state: State, index: int, job: Record) -> float:
+    routes, time = plant.routes, plant.routes.time[job.option]
+    work = time + routes.work_before[job.end] - routes.work_before[job.operation + 1]
+    load, next_time = _next_machine(plant, state, job)
+    setup = setup_time(plant.setups, index, state.machines[index].family, job.family)
+    length = time / TICKS + setup / TICKS + 0.12 * (load / TICKS) + 0.22 * (next_time / TICKS)
+    allowance = math.inf if job.due >= NEVER else (job.due - state.clock[0].now) / TICKS
+    value = length * min(50.0, max(1.0, 1.2 * allowance / (work / TICKS) - 0.6))
+    if state.clock[0].down:
+        value *= 1 + _blocked(plant, state, job)
+    return float(value / job.weight) if job.weight else math.inf
+
+
+@inline
+def _blocked(plant: Plant, state: State, job: Record) -> int:
+    routes, count = plant.routes, 0
+    for operation in range(job.operation + 1, job.end):
+        option, last = routes.first_option[operation], routes.first_option[operation + 1]
+        while option < last and not state.machines[routes.machine[option]].up:
+            option += 1
+        count += (
+            option == last and routes.work_before[operation + 1] > routes.work_before[operation]
+        )
+    return count
 
 
 @inline

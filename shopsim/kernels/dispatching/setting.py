@@ -39,7 +39,7 @@ def set_empty(state: State, machines: Records, jobs: Records, now: int = 0) -> N
     for target, source in ((state.machines, machines), (state.jobs[: len(jobs)], jobs)):
         target.view(np.int64)[:] = source.view(np.int64)  # numpy copies records field by field
     state.restless[:] = np.arange(len(machines))
-    state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines)
+    state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines), 0
 
 
 def set_present(state: State, routes: Routes, families: Families, view: View) -> None:
@@ -68,7 +68,7 @@ def set_present(state: State, routes: Routes, families: Families, view: View) ->
     state.ready[: len(ready)], clock["ready"], clock["arrived"] = ready, len(ready), len(rows)
     machines, seen = state.machines, view.machines
     machines["queue"] = [link([rows[job.index] for job in each.queue]) for each in seen]
-    jobs["next"] = following
+    jobs["next"], clock["down"] = following, sum(not each.up for each in seen)
     machines["family"] = families.number(each.family for each in seen)
     machines["job"] = [rows[each.job.index] if each.job else NOBODY for each in seen]
     machines[["up", "stage", "queued", "queued_work", "expected_work"]] = [

@@ -26,13 +26,13 @@ MACHINE = record(
     "up restarts family job stage"
     " queue queued queued_work"
     " expected_work busy_since"  # as in `MachineState`; `NOBODY` while it stands still
-    " left ends_at"  # the stage's actual work at `busy_since`, and when it will be done
+    " started left ends_at"  # the stage's start, its actual work at `busy_since`, and its end
     " switches_at opens_at"  # when it next fails or returns, and when waiting work can go on
     " outage last_outage wear last_wear wear_left"  # its places in `Plant.spells`
     " processed lost"  # for the measures: time spent processing, and time on shift spent down
 )
 
-CLOCK = record("now jobs arrived unfinished moving last_moving stranded ready restless")
+CLOCK = record("now jobs arrived unfinished moving last_moving stranded ready restless down")
 
 
 class Routes(NamedTuple):
@@ -55,6 +55,9 @@ class Plant(NamedTuple):
 
     spells: Ints
     """Rows of an outage's start and end, or of the work until a failure and its repair time."""
+
+    trace: Ints
+    """Unless it is empty, gets the machine, start and end of each operation that takes time."""
 
 
 class Policy(NamedTuple):

@@ -1,0 +1,131 @@
+"""Look-ahead, evolved rules and the due-date preset, against each shop's best built-in rule.
+
+The best rule and routing are picked on the very worlds that it is then compared on, which favours
+it. Nothing was tuned on these seeds.
+"""
+
+from itertools import takewhile
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import shopsim
+from benchmarks.harness import target, timed
+from shopsim.experiment.statistics import interval, rank
+from shopsim.model.job_table import unpack
+from shopsim.model.time import TICKS
+from shopsim.report.style import LINES, MARKERS, new_axes, tidy
+from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.scenario import build_scenario
+
+SEEDS = 20
+FEWER_SEEDS = 10
+TARGETS = {"classic": (-25, -10), "busy-flexible": (-12, -3), "shen-yao": (-3, 0)}
+EFFORTS = (0, 8000, 30_000)
+
+
+def as_listed(shop, seed: int):
+    """The same world, with no distribution stated."""
+    world = draw_world(shop, seed)
+    names, until = [m.name for m in world.shop.machines], 4 * world.jobs.release[-1]
+    machines = [
+        {
+            "name": name,
+            "outages": [[a / TICKS, b / TICKS] for a, b in takewhile(lambda o: o[0] < until, each)],
+        }
+        for name, each in zip(names, world.outages, strict=True)
+    ]
+    jobs = [
+        {
+            "name": job.name,
+            "release": job.release / TICKS,
+            "due": job.due / TICKS,
+            "weight": job.weight,
+            "operations": [
+                {"times": {names[m]: t / TICKS for m, t in o.times.items()}} for o in job.operations
+            ],
+        }
+        for job, _ in unpack(world.jobs, world.job_names, world.families)
+    ]
+    return build_scenario(
+        {"machines": machines, "jobs": jobs, "warmup_jobs": shop.warmup_jobs}, "", ""
+    )
+
+
+def one_run(shop, agent: str, seed: int, listed: bool) -> list[float]:
+    summary = shopsim.run(as_listed(shop, seed) if listed else shop, agent, seed=seed).summary
+    return [summary[key] for key in ("weighted_tardiness", "decision_seconds", "instability")]
+
+
+class Contest:
+    def __init__(self, name: str, seeds: int = SEEDS, load: float | None = None) -> None:
+        self.shop, self.seeds = (
+            shopsim.load(name, overrides=load and {"arrivals.load": load}),
+            seeds,
+        )
+        self.title = name + (f" at {load:.0%}" if load else "")
+        rules = shopsim.compare(self.shop, "rules+all", replications=seeds)
+        best, results = rules.ranking.agent[0], rules.results
+        self.rival = results[results.agent == best].weighted_tardiness.to_numpy()
+        bound = results.tardiness_bound.mean()
+        print(f"{self.title}: {best} {self.rival.mean():.2f}, bound {bound:.2f}")
+
+    def enter(self, agent: str, listed: bool = False) -> tuple[float, float, float]:
+        """The change in percent, half its paired interval, and the instability."""
+        runs = (delayed(one_run)(self.shop, agent, seed, listed) for seed in range(self.seeds))
+        tardiness, seconds, instability = np.array(Parallel(-1)(runs)).T
+        change, _, high = interval(100 * (tardiness - self.rival) / self.rival.mean())
+        p = rank({"ours": tardiness, "rival": self.rival})[1].p
+        print(
+            f"  {Path(agent).name}{', listed' * listed}: {tardiness.mean():.2f}, {change:+.1f}% ± "
+            f"{high - change:.1f}, p {p:.3f}, {seconds.mean():.0f} s, "
+            f"instability {instability.mean():.0f}",
+            flush=True,
+        )
+        return change, high - change, instability.mean()
+
+
+def plot(curves: dict[str, list[tuple[float, float, float]]]) -> None:
+    axes = new_axes(3.4, 7)
+    for n, (name, points) in enumerate(curves.items()):
+        changes, errors, _ = zip(*points, strict=True)
+        axes.errorbar(
+            EFFORTS, changes, errors, color=LINES[n], marker=MARKERS[n], capsize=3, label=name
+        )
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set(
+        xlabel="Effort (operations simulated for a decision)",
+        ylabel="Change from the best rule (%)",
+    )
+    axes.legend(frameon=False)
+    tidy(axes, "Weighted tardiness of lookahead, with 95% intervals").figure.savefig(
+        "docs/effort.png", dpi=110
+    )
+
+
+def main() -> None:
+    curves = {}
+    for name, (ahead, evolved) in TARGETS.items():
+        contest = Contest(name)
+        curves[name] = [contest.enter(f"lookahead:effort={effort}") for effort in EFFORTS]
+        target("lookahead", curves[name][-1][0], most=ahead)
+        target("lookahead on listed worlds", contest.enter("lookahead", listed=True)[0], most=ahead)
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "evolved.toml")
+            seconds, rule = timed(lambda: shopsim.evolve(contest.shop, out=path))  # noqa: B023
+            print(f"  {rule.formula}; balance {rule.balance}; {seconds:.0f} s of training")
+            target("evolved rule", contest.enter(str(path))[0], most=evolved)
+        change, _, instability = contest.enter("emoea:preset=due-dates")
+        if name == "shen-yao":
+            target("preset", change, most=0)
+            target("its instability over lookahead's", instability / curves[name][-1][2], most=1)
+    plot(curves)
+    for name, load in (("machine-shop", None), ("classic", 0.7), ("classic", 0.95)):
+        change, error, _ = Contest(name, FEWER_SEEDS, load).enter("lookahead")
+        target("the low end of its interval", change - error, most=0)
+
+
+if __name__ == "__main__":
+    main()

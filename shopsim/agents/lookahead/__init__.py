@@ -1,0 +1,1 @@
+"""The agent that simulates its choices on sampled futures."""

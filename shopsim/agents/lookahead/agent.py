@@ -1,0 +1,201 @@
+"""The agent: at each decision it races the likely choices on the same sampled futures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from shopsim.agents.dispatching.agent import Dispatcher
+from shopsim.agents.lookahead.beliefs import Beliefs
+from shopsim.agents.options import Options
+from shopsim.agents.rescheduling.agent import Rescheduler
+from shopsim.agents.rescheduling.options import EmoeaOptions
+from shopsim.kernels.calendars import pack_calendars
+from shopsim.kernels.dispatching import engine
+from shopsim.kernels.dispatching.rollouts import SPELLS, Outlook, Prices, roll_out
+from shopsim.kernels.dispatching.setting import idle_machines, set_empty, set_present
+from shopsim.kernels.dispatching.state import NOBODY, Plant, State, new_state
+from shopsim.kernels.random import new_stream
+from shopsim.kernels.setups import Families
+from shopsim.model.agent import Agent
+from shopsim.model.job_table import Floats
+from shopsim.model.plan import Plan, Slot
+from shopsim.model.view import JobState, MachineState, View
+
+_CHOICES = 3
+_ARRIVALS = 10
+_FIRST_HEAT = 8  # futures
+_DROPPED_AT = 2.0  # standard errors behind the leader
+_CONVINCED_AT = 0.5  # standard errors ahead of the rule's choice
+_FLOW_PRICE = 0.05  # gives a direction where no job is late
+_LIGHT, _LOADED = 0.45, 0.55
+_URGENT_WEIGHT = 4
+_FEWEST_FUTURES = 4
+_MOST_FORECAST = 200  # jobs
+
+
+class LookaheadOptions(Options):
+    effort: int = Field(
+        30_000, ge=0, le=10**9, description="Operations that it may simulate for one decision."
+    )
+    objective: Literal["weighted_tardiness", "flow_time"] = Field(
+        "weighted_tardiness", description="weighted_tardiness or flow_time."
+    )
+    rule: Any = Field(None, description="The rule or rule file to improve on; its own if none.")
+
+
+class Lookahead(Agent):
+    def __init__(self, name: str, options: LookaheadOptions, rule: Dispatcher) -> None:
+        assert rule.compiled
+        self.name, self.options, self.rule, self._compiled = name, options, rule, rule.compiled
+        settings = {"preset": "due-dates", "evaluations": 1 + options.effort // 5}
+        settings |= {"stability": False, "weights": "1+0.4+0.5+0"}
+        self._planner = Rescheduler(name, EmoeaOptions.read(name, settings))
+
+    def begin(self, view: View) -> None:
+        machines = view.shop.machines
+        self.rule.begin(view)
+        self._planner.begin(view)
+        self._plans = False
+        self._families = Families(machines)
+        self._beliefs = Beliefs(view, self._families)
+        self._idle = idle_machines(machines, self._families)
+        self._plant = Plant(
+            self._beliefs.memory.routes,
+            pack_calendars(machines),
+            self._families.setups,
+            np.zeros((SPELLS * len(machines), 2), np.int64),
+            np.empty((0, 3), np.int64),
+        )
+        self._policy, self._stream = self._compiled.policy(view.seed), new_stream(view.seed, 9)
+        self._states = self._new_states(64)
+
+    def plan(self, view: View) -> Plan | None:
+        """A plan while the shop is lightly loaded; otherwise, at critical events, a forecast."""
+        self._beliefs.observe(view)
+        planned, may_plan = self._plans, self.options.effort and self.options.rule is None
+        if may_plan and self.options.objective == "weighted_tardiness" and view.arrived:
+            self._plans = self._beliefs.load(view) < (_LOADED if planned else _LIGHT)
+        if self._plans:
+            plan = self._planner.plan(view)
+            return replace(plan, trigger="light load") if plan and not planned else plan
+        happened = {
+            "start": view.plan is None,
+            "heavy load": planned,
+            "failure": view.failed,
+            "repair": view.repaired,
+            "urgent": any(job.job.weight >= _URGENT_WEIGHT for job in view.arrived),
+        }
+        trigger = next((name for name, occurred in happened.items() if occurred), None)
+        if trigger is None:
+            return None
+        return Plan(
+            self._forecast(view) if len(view.jobs) <= _MOST_FORECAST else [], trigger, False
+        )
+
+    def route(self, view: View, job: JobState, machines: Sequence[MachineState]) -> MachineState:
+        likely = sorted(machines, key=partial(self.rule.cost, view, job))[:_CHOICES]
+        record = self._beliefs.memory.jobs[self._beliefs.rows[job.index]]
+        first = self._beliefs.memory.routes.first_option[record["first"] + job.step]
+        ranks = list(job.operation.times)
+        return likely[self._best(view, [(job, first + ranks.index(m.index)) for m in likely])]
+
+    def choose(self, view: View, machine: MachineState) -> JobState:
+        likely: list[JobState] = []
+        rest = list(machine.queue)
+        while rest and len(likely) < _CHOICES and not (likely and self._futures(view, 0, 2) < 1):
+            likely.append(self.rule.choose(view, machine, rest))
+            rest.remove(likely[-1])
+        return likely[self._best(view, [(job, NOBODY) for job in likely])]
+
+    def _futures(self, view: View, arrivals: int, choices: int) -> int:
+        """How many futures the effort pays for. Long queues make each operation dearer."""
+        routes, jobs = self._beliefs.memory.routes, len(view.jobs)
+        each = len(routes.delay) / len(self._beliefs.memory.jobs)
+        work = (jobs * (each + 1) / 2 + arrivals * each) * max(1, jobs / len(view.machines) / 8)
+        return int(self.options.effort / work / choices)
+
+    def _best(self, view: View, choices: list[tuple[JobState, int]]) -> int:
+        """The first choice is the rule's, and stands unless another is likely to be better."""
+        if len(choices) == 1:
+            return 0
+        outlook = self._beliefs.outlook(view, _ARRIVALS)
+        allowed = self._futures(view, outlook.arrivals, 1)
+        if allowed < _FEWEST_FUTURES * len(choices):
+            return 0
+        plant, rows = self._set_present(view, outlook), {n: r for r, n in enumerate(view.jobs)}
+        moves = np.array([(rows[job.index], option) for job, option in choices])
+        prices = self._prices()
+        alive, costs = np.arange(len(moves)), np.empty((0, len(moves)))
+        while (count := min(max(_FIRST_HEAT, len(costs) // 2), allowed // len(alive))) and len(
+            alive
+        ) > 1:
+            batch = np.empty((count, len(alive)))
+            roll_out(
+                self._stream,
+                plant,
+                self._policy,
+                outlook,
+                prices,
+                self._states,
+                moves[alive],
+                batch,
+            )
+            allowed, costs = allowed - batch.size, np.concatenate([costs, batch])
+            gaps, errors = _paired(costs, int(costs.sum(axis=0).argmin()))
+            racing = (gaps < _DROPPED_AT * errors) | (np.arange(len(alive)) == gaps.argmin())
+            alive, costs = alive[racing], costs[:, racing]
+        best = int(costs.sum(axis=0).argmin())
+        gaps, errors = _paired(costs, best)
+        return 0 if alive[0] == 0 and gaps[0] <= _CONVINCED_AT * errors[0] else int(alive[best])
+
+    def _prices(self) -> Prices:
+        processing = self._beliefs.unsampled_loss()
+        if self.options.objective == "flow_time":
+            return Prices(0.0, 0.0, 1.0, processing)
+        return Prices(1.0, _FLOW_PRICE, 0.0, processing)
+
+    def _new_states(self, jobs: int) -> tuple[State, State, State]:
+        present, future, trial = (
+            new_state(jobs, len(self._idle), self._compiled.depth) for _ in "123"
+        )
+        return present, future, trial
+
+    def _set_present(self, view: View, outlook: Outlook) -> Plant:
+        if (jobs := len(view.jobs) + outlook.arrivals) > len(self._states[0].jobs):
+            self._states = self._new_states(2 * jobs)
+        routes = self._beliefs.memory.routes
+        set_empty(self._states[0], self._idle, self._beliefs.present(view), view.now)
+        set_present(self._states[0], routes, self._families, view)
+        return self._plant._replace(routes=routes)
+
+    def _forecast(self, view: View) -> list[Slot]:
+        """What the rule would do if no job came and nothing failed."""
+        outlook = self._beliefs.outlook(view, 0)
+        plant, state = self._set_present(view, outlook), self._states[0]
+        for machine in (each.index for each in view.machines if not each.up):
+            passed, lengths = outlook.since_switch[machine], outlook.downtimes[machine]
+            longer = lengths[lengths > passed] - passed
+            state.machines["switches_at"][machine] = (
+                view.now + (longer if len(longer) else lengths).mean()
+            )
+        planned = plant.routes._replace(actual=plant.routes.time)
+        trace = np.empty((len(planned.delay), 3), np.int64)
+        engine.run(plant._replace(routes=planned, trace=trace), self._policy, state)
+        return [
+            Slot(job.index, step, *trace[first + step].tolist())
+            for job, first in zip(view.jobs.values(), state.jobs["first"].tolist(), strict=False)
+            for step in range(job.first_unstarted, len(job.job.operations))
+            if job.job.operations[step].shortest
+        ]
+
+
+def _paired(costs: Floats, best: int) -> tuple[Floats, Floats]:
+    """How much more each choice costs than one of them on average, and the standard error."""
+    differences = costs - costs[:, best, np.newaxis]
+    gaps = differences.sum(axis=0) / len(costs)
+    squares = ((differences - gaps) ** 2).sum(axis=0)
+    return gaps, np.sqrt(squares / (len(costs) * (len(costs) - 1)))

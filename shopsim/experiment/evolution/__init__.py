@@ -1,0 +1,1 @@
+"""Breeding a priority rule for one shop by genetic programming."""
