@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from shopsim.agents.catalogue import make_agent
     from shopsim.api.comparing import compare
+    from shopsim.api.evolving import evolve
     from shopsim.api.loading import load
     from shopsim.api.replaying import replay
     from shopsim.api.running import run
-    from shopsim.api.solving import solve
+    from shopsim.api.solving import solve, wearing_machine
+    from shopsim.api.studying import study
     from shopsim.model.agent import Agent
     from shopsim.model.errors import InputError, RunError, ShopsimError, ShopsimWarning
     from shopsim.model.plan import Plan, Slot
@@ -28,21 +30,26 @@ __all__ = [
     "ShopsimWarning",
     "Slot",
     "compare",
+    "evolve",
     "load",
     "make_agent",
     "replay",
     "run",
     "solve",
+    "study",
+    "wearing_machine",
 ]
 
 # Names are imported on first use, so that `shopsim --help` does not wait for numba.
 _HOMES = {
     "agents.catalogue": ("make_agent",),
     "api.comparing": ("compare",),
+    "api.evolving": ("evolve",),
     "api.loading": ("load",),
     "api.replaying": ("replay",),
     "api.running": ("run",),
-    "api.solving": ("solve",),
+    "api.solving": ("solve", "wearing_machine"),
+    "api.studying": ("study",),
     "model.agent": ("Agent",),
     "model.errors": ("InputError", "RunError", "ShopsimError", "ShopsimWarning"),
     "model.plan": ("Plan", "Slot"),

@@ -119,7 +119,7 @@ def read_events(events, machines):
             for job, operation, machine, start, _ in event["plan"]:
                 assert job in arrivals and start >= time
                 assert (job, operation) not in seen, "started work was planned again"
-                assert machine not in down_since or not event["binding"]
+                assert machine not in down_since or not event["front"]
     for name, since in down_since.items():
         machines[name].outages.append((since, FOREVER))
     return arrivals, seen

@@ -120,13 +120,13 @@ class Comparison:
             for error in self.errors
         ]
 
-    def _save(self, folder: Folder) -> None:
+    def _save(self, folder: Folder, more: Mapping[str, Any] | None = None) -> None:
         from shopsim.report.pages.comparison import write_comparison_page
 
         folder.table("results.csv", self._ledger.table())
         with folder.text("report.html") as file:
             write_comparison_page(file, self._findings, self._complaints())
-        folder.json("summary.json", self.summary)
+        folder.json("summary.json", {**self.summary, **(more or {})})
         folder.commit()
 
 
@@ -157,7 +157,7 @@ def compare(
         named,
         check_seed(seed),
         check_count("replications", replications, MOST_RUNS // len(named) // len(cases)),
-        _measure(measure, cases),
+        ranking_measure(measure, [case.scenario for case in cases]),
         _precision(precision, check_count("max_replications", max_replications, MOST_RUNS)),
     )
     workers = None if workers is None else worker_count(workers)
@@ -222,9 +222,9 @@ def _cases(
     return cases
 
 
-def _measure(measure: str | None, cases: list[Case]) -> str:
+def ranking_measure(measure: str | None, scenarios: list[Scenario]) -> str:
     if measure is None:
-        has_due_dates = all(case.scenario.has_due_dates for case in cases)
+        has_due_dates = all(scenario.has_due_dates for scenario in scenarios)
         return "weighted_tardiness" if has_due_dates else "mean_flow_time"
     if measure not in _RANKED:
         raise InputError(f"cannot rank by '{measure}'. {suggest(measure, _RANKED)}")

@@ -1,14 +1,16 @@
 """What is built in, for `shopsim list`."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from shopsim.agents.catalogue import PLANNERS
 from shopsim.agents.dispatching.formula import TERMS
 from shopsim.agents.dispatching.rules import ROUTINGS, RULES
+from shopsim.agents.options import Options
 from shopsim.log.measures import MEASURES
-from shopsim.model.errors import InputError, suggest
+from shopsim.model.errors import InputError, some, suggest
+from shopsim.planning.catalogue import METHODS, WEARING_METHODS
 from shopsim.report.wording import Section
 from shopsim.scenario.sources import bundled
 
@@ -24,11 +26,15 @@ def _scenarios() -> Entries:
     return [_entry(name, document["description"]) for name, document in documents.items()]
 
 
-def _agents() -> Entries:
-    planners = [
+def _with_options(kinds: Iterable[tuple[str, type[Options], str]]) -> Entries:
+    return [
         _entry(name, meaning, options=[_entry(o, m, default=d) for o, d, m in options.describe()])
-        for name, (options, _, meaning) in PLANNERS.items()
+        for name, options, meaning in kinds
     ]
+
+
+def _agents() -> Entries:
+    planners = _with_options((name, each[0], each[2]) for name, each in PLANNERS.items())
     return [
         *planners,
         _entry("RULE[+ROUTING]", "A built-in rule, as in atc+fastest:k=3"),
@@ -54,6 +60,8 @@ def _rules() -> Entries:
 _TOPICS: dict[str, Callable[[], Entries]] = {
     "scenarios": _scenarios,
     "agents": _agents,
+    "algorithms": lambda: _with_options((name, *each) for name, each in METHODS.items()),
+    "wearing-algorithms": lambda: _with_options((n, *each) for n, each in WEARING_METHODS.items()),
     "rules": _rules,
     "routings": lambda: [_entry(name, each.meaning) for name, each in ROUTINGS.items()],
     "terms": lambda: [_entry(*term) for term in TERMS.items()],
@@ -70,13 +78,18 @@ class Listing:
     def __repr__(self) -> str:
         sections = []
         for topic, entries in self.summary.items():
-            rows = []
+            rows: list[tuple[str, str]] = []
+            explained: Entries = []
             for entry in entries:
                 formula = f": {entry['formula']}" if "formula" in entry else ""
                 rows.append((f"  {entry['name']}", entry["meaning"] + formula))
-                for option in entry.get("options", []):
+                options = entry.get("options", [])
+                if repeated := [each["name"] for each in options if each in explained]:
+                    rows.append(("", f"As above: {some(repeated, 4)}."))
+                for option in (each for each in options if each not in explained):
                     rows.append(
                         (f"    {option['name']}", f"{option['meaning']} [{option['default']}]")
                     )
+                    explained.append(option)
             sections.append(Section(topic.capitalize(), (), rows, "<<").text())
         return "\n\n".join(sections)

@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 from shopsim.cli.compare import compare
+from shopsim.cli.evolve import evolve
 from shopsim.cli.importing import import_files
 from shopsim.cli.listing import list_built_ins
 from shopsim.cli.replay import replay
 from shopsim.cli.run import run
 from shopsim.cli.solve import solve
+from shopsim.cli.study import study
 from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError, ShopsimError, ShopsimWarning
 
@@ -26,6 +28,8 @@ app.command()(run)
 app.command()(compare)
 app.command()(replay)
 app.command()(solve)
+app.command()(evolve)
+app.command()(study)
 app.command("import")(import_files)
 app.command("list")(list_built_ins)
 

@@ -25,10 +25,7 @@ def compare(
     replications: Annotated[int, Option(metavar="N", help="Worlds, from consecutive seeds.")] = 30,
     seed: options.Seed = 0,
     vary: Annotated[list[str] | None, Option(metavar="KEY=A,B,C", help="Sweep a key.")] = None,
-    measure: Annotated[
-        str | None,
-        Option(metavar="NAME", help="Rank by this, not by weighted tardiness or flow time."),
-    ] = None,
+    measure: options.Measure = None,
     precision: Annotated[
         str | None,
         Option(metavar="WIDTH", help="Add replications until intervals are within this, as in 5%."),

@@ -10,7 +10,8 @@ from shopsim.cli.terminal import show
 
 def list_built_ins(
     topic: Annotated[
-        str | None, Argument(help="scenarios, agents, rules, routings, terms or measures.")
+        str | None,
+        Argument(help="scenarios, agents, algorithms, rules, routings, terms or measures."),
     ] = None,
     as_json: options.Json = False,
 ) -> None:

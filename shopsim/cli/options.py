@@ -13,6 +13,7 @@ from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError
 
 if TYPE_CHECKING:
+    from shopsim.planning.wearing.machine import WearingMachine
     from shopsim.scenario.scenario import Scenario
 
 Sources = Annotated[
@@ -25,6 +26,11 @@ Sources = Annotated[
 Seed = Annotated[int, Option(metavar="N", help="Picks the random world.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")]
+Seconds = Annotated[float | None, Option(metavar="S", help="Search for this long.")]
+Measure = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Judge by this, not by weighted tardiness or flow time."),
+]
 Force = Annotated[bool, Option("--force", help="Replace earlier results.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]
 
@@ -68,6 +74,17 @@ class Loader:
         for note in scenario.notes:
             say(note)
         return scenario
+
+    def load_wearing(self, source: str) -> "WearingMachine":
+        from shopsim.planning.wearing.machine import load_wearing
+        from shopsim.scenario.reading import Reading
+
+        keywords: dict[str, Any] = self.keywords() | {"sheets": self.sheets or ()}
+        overrides, reading = keywords.pop("overrides"), Reading(**keywords)
+        machine = load_wearing(source, overrides, reading)
+        for note in reading.notes:
+            say(note)
+        return machine
 
 
 def loads_scenarios(command: Callable[..., None]) -> Callable[..., None]:

@@ -17,7 +17,7 @@ def solve(
         Option(metavar="A,B", help="By default makespan, and with due dates weighted_tardiness."),
     ] = None,
     algorithm: Annotated[str | None, Option(metavar="SPEC", help="NAME[:option=value,...]")] = None,
-    seconds: Annotated[float | None, Option(metavar="S", help="Search for this long.")] = None,
+    seconds: options.Seconds = None,
     evaluations: Annotated[
         int | None, Option(metavar="N", help="Try this many plans; the result then repeats.")
     ] = None,
@@ -34,8 +34,9 @@ def solve(
     with working("%") as progress:
         from shopsim.api import solving
 
+        wearing = solving.means_wearing(sources[0], objectives, algorithm)
         result = solving.solve(
-            loader.load(*sources),
+            loader.load_wearing(sources[0]) if wearing else loader.load(*sources),
             objectives,
             algorithm,
             seconds=seconds,

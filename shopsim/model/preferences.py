@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 OBJECTIVES = ("makespan", "weighted_tardiness", "max_workload", "stability")
 SHORT_NAMES = {"tardiness": "weighted_tardiness", "workload": "max_workload"}
 
+PLANNED_FORM = {"expected_makespan": "makespan", "expected_tardiness": "weighted_tardiness"}
+
 # Any other objective has the mean weight.
-_COUNTS_AS = {
-    "expected_makespan": "makespan",
-    "expected_tardiness": "weighted_tardiness",
-    "expected_delay": "stability",
-}
+_COUNTS_AS = PLANNED_FORM | {"expected_delay": "stability"}
 
 Judgements = Mapping[tuple[int, int], float]
 """How many times more the first of two objectives matters than the second."""

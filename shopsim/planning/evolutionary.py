@@ -1,5 +1,7 @@
 """The rescheduling optimisers, with local search, for a fixed set of orders."""
 
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field
 
@@ -12,15 +14,20 @@ from shopsim.agents.rescheduling.options import (
     Spea2Options,
 )
 from shopsim.planning.task import Task
+from shopsim.planning.uncertainty import UncertaintyOptions
+from shopsim.search.generational import Generational
 from shopsim.search.memetic import Memetic
-from shopsim.search.optimiser import Brood, Budget
+from shopsim.search.optimiser import Brood, Budget, Optimiser
 from shopsim.search.schedules import Schedules
+from shopsim.search.survival import by_adaptive_weights
 
 _DEFAULT_WORK = 400_000_000  # operations timed: some seconds
 _LARGE = 500  # from this many operations, one long search beats many short ones
 
 
-class Evolutionary(SearchOptions):
+class Evolutionary(SearchOptions, UncertaintyOptions):
+    fits: ClassVar[frozenset[str] | None] = None
+
     # With one plan to make and no old one to stay near, more mutation finds more of the front.
     sequence_mutation: Share = Field(0.5, description="Chance that a child's sequence mutates.")
     machine_mutation: Share = Field(0.5, description="Chance that one of a child's machines does.")
@@ -30,16 +37,21 @@ class Evolutionary(SearchOptions):
         if task.functions:
             return 20_000
         operations = len(task.orders.problem.delay)
-        return max(2000, min(_DEFAULT_WORK // operations, 2000 * operations**2, 2_000_000))
+        work = _DEFAULT_WORK // (1 if task.orders.problem.plain else 4)
+        if task.uncertainty.names:
+            work //= 4 if task.orders.problem.plain else 100
+        return max(2000, min(work // operations, 2000 * operations**2, 2_000_000))
 
     def solve(self, task: Task, budget: Budget) -> Brood:
-        return self.search(task, task.schedules(), budget)
-
-    def search(self, task: Task, schedules: Schedules, budget: Budget) -> Brood:
+        schedules = task.schedules()
         optimiser, toolbox = self.optimiser(), schedules.toolbox(self.rates())
-        toolbox.register("populate", _first_population, schedules)
+        starts = task.by_rules(schedules) if self.local_search else schedules.random(0)
+        toolbox.register("populate", _first_population, schedules, starts)
         self.equip(optimiser, toolbox, schedules)
-        alone, large = len(task.objectives) == 1, schedules.operations >= _LARGE
+        alone, large = (
+            len(task.objectives) == 1 and not schedules.others,
+            schedules.operations >= _LARGE,
+        )
         lanes = 2 if alone and large else 6
         memetic = Memetic(
             1 if alone and self.local_search else self.local_search,
@@ -51,8 +63,9 @@ class Evolutionary(SearchOptions):
         return memetic.search(schedules, optimiser, toolbox, budget, self.population).front
 
 
-def _first_population(schedules: Schedules, size: int) -> np.ndarray:
-    return np.concatenate([schedules.in_turn(size - size // 2), schedules.random(size // 2)])
+def _first_population(schedules: Schedules, starts: np.ndarray, size: int) -> np.ndarray:
+    drawn = schedules.in_turn(size - size // 2), schedules.random(size // 2)
+    return np.concatenate([starts, *drawn])[:size]
 
 
 class Emoea(Evolutionary, EpsilonOptions):
@@ -65,3 +78,8 @@ class Nsga2(Evolutionary, Nsga2Options):
 
 class Spea2(Evolutionary, Spea2Options):
     pass
+
+
+class AdaptiveWeights(Evolutionary):
+    def optimiser(self) -> Optimiser:
+        return Generational(self.population, by_adaptive_weights)

@@ -1,18 +1,26 @@
 """A world's jobs as one planning problem, with all of them known from the start."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from shopsim.agents.dispatching.bulk import Bulk
+from shopsim.agents.dispatching.compiled import CompiledRule
+from shopsim.agents.dispatching.formula import parse
+from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES
 from shopsim.agents.rescheduling.snapshot import Photographer, open_job
 from shopsim.kernels.problem import Genes
+from shopsim.kernels.random import new_stream
 from shopsim.model.errors import InputError
-from shopsim.model.job_table import Floats, unpack
+from shopsim.model.job_table import Floats, Ints, unpack
 from shopsim.model.plan import INSTABILITY_COSTS, SavedPlan
 from shopsim.model.time import NEVER, TICKS
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
 from shopsim.search.schedules import Schedules
+
+_SEEDING_RULES = ("mwkr", "mopnr", "fdd", "spt", "wcr-spt", "covert", "atcs", "sst")
 
 
 class Orders:
@@ -56,10 +64,26 @@ class Orders:
                 values[:, column] += self._fixed_tardiness
         return values
 
-    def saved_plan(self, schedules: Schedules, genes: Genes) -> SavedPlan:
+    def saved_plan(self, genes: Genes) -> SavedPlan:
+        schedules = Schedules(self.problem, (), new_stream(0))
         order = np.argsort(schedules.decode(genes).start, kind="stable").tolist()
         machines = self.problem.machine[schedules.options(genes)].tolist()
         tasks, names, shop = self.snapshot.tasks, self.world.job_names, self.world.shop
         return [
             (names[tasks[n].job], tasks[n].step, shop.machines[machines[n]].name) for n in order
         ]
+
+    def rules_plans(self) -> Iterator[tuple[Ints, list[int]]]:
+        """For each of a few rules, the order of the operations and their choices of machine."""
+        bulk, tasks = Bulk(self.world, traced=True), self.snapshot.tasks
+        rows = [self.world.jobs.first_operation[task.job] + task.step for task in tasks]
+        for name in _SEEDING_RULES:
+            rule = RULES[name]
+            bulk.run(
+                CompiledRule([parse(rule.priority, rule.parameters)], ROUTINGS[DEFAULT_ROUTING])
+            )
+            machines, starts, _ = bulk.plant.trace[rows].T
+            choices = [
+                list(t.times).index(m) for t, m in zip(tasks, machines.tolist(), strict=True)
+            ]
+            yield np.argsort(starts, kind="stable"), choices

@@ -1,16 +1,40 @@
-"""What every planning method is given, and what it gives back."""
+"""What a method for job shops is given, and how what it finds is judged."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.job_table import Floats
 from shopsim.planning.objectives import Candidate, users_objective
 from shopsim.planning.orders import Orders
-from shopsim.search.optimiser import Brood, Budget
+from shopsim.planning.uncertainty import MonteCarlo, Uncertainty
+from shopsim.search.optimiser import Brood
 from shopsim.search.schedules import Schedules
+from shopsim.search.survival import nondominated
+
+
+class Judged(NamedTuple):
+    front: Brood
+
+    errors: dict[str, Floats]
+    """The standard errors of each expected objective."""
+
+
+def on_samples(found: Brood, objectives: tuple[str, ...], samples: dict[str, Floats]) -> Judged:
+    """Plans that were picked on some scenarios look too good on those, so others judge them."""
+    values, errors = found.objectives.copy(), {}
+    for name, sample in samples.items():
+        values[:, objectives.index(name)] = sample.mean(axis=1)
+        errors[name] = sample.std(axis=1, ddof=1) / np.sqrt(sample.shape[1])
+    kept = nondominated(values)
+    return Judged(
+        Brood(found.genes, values).take(kept), {k: each[kept] for k, each in errors.items()}
+    )
 
 
 @dataclass
@@ -19,20 +43,31 @@ class Task:
     objectives: tuple[str, ...]
     functions: dict[str, Callable[[Candidate], float]]
     weights: tuple[float, ...]
+    uncertainty: Uncertainty
     seed: int
     workers: int
-    notes: list[str] = field(default_factory=list)
 
-    def schedules(self, **others: Callable[[Genes], Floats]) -> Schedules:
+    @cached_property
+    def monte_carlo(self) -> MonteCarlo:
+        return self.uncertainty.for_search()
+
+    def schedules(self) -> Schedules:
         schedules = Schedules(self.orders.problem, self.objectives, new_stream(self.seed))
-        schedules.others = others | {
+        schedules.others = {
             name: users_objective(name, function, self.orders, schedules)
             for name, function in self.functions.items()
         }
+        if self.uncertainty.names:
+            schedules.others |= self.monte_carlo.objectives(self.uncertainty.names)
         return schedules
 
+    def judge(self, found: Brood) -> Judged:
+        names = self.uncertainty.names
+        samples = self.uncertainty.fresh().samples(found.genes) if names else {}
+        front, errors = on_samples(found, self.objectives, {name: samples[name] for name in names})
+        values = self.orders.with_instant_jobs(self.objectives, front.objectives)
+        return Judged(front._replace(objectives=values), errors)
 
-class Method(Protocol):
-    def default_evaluations(self, task: Any) -> int: ...
-
-    def solve(self, task: Any, budget: Budget) -> Brood: ...
+    def by_rules(self, schedules: Schedules) -> Genes:
+        """What each built-in rule would do: a far better start than chance, in a large shop."""
+        return np.array([schedules.encode(*plan) for plan in self.orders.rules_plans()])

@@ -46,11 +46,11 @@ def in_ticks(units: Floats) -> Ints:
     return np.asarray(np.rint(np.minimum(units, LONGEST) * TICKS), np.int64)
 
 
-def generate_jobs(shop: Shop, count: int, streams: Streams) -> JobTable:
-    """The first `count` arrivals after time 0. A job's family is the index of its product."""
+def generate_jobs(shop: Shop, count: int, streams: Streams, arrive: bool = True) -> JobTable:
+    """The first `count` arrivals after time 0, or all at 0. A family is the index of a product."""
     assert shop.demand
     products = shop.demand.products
-    gaps = streams.draw(shop.demand.gap, count, _GAPS)
+    gaps = streams.draw(shop.demand.gap, count, _GAPS) * arrive
     if gaps.sum() > LONGEST:
         raise InputError(f"arrivals: they go on past time {LONGEST:,.0f}. Use a larger time unit.")
     release = in_ticks(gaps).cumsum()

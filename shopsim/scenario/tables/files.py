@@ -33,7 +33,7 @@ def read_tables(paths: Sequence[Path], clock: Clock, reading: Reading) -> Docume
         if value is not None and value not in known:
             raise InputError(f"--{option} {value}: unknown choice. {suggest(value, known)}")
     reading = replace(reading, columns=by_role(reading.columns))
-    grids = [grid for path in paths for file in _files(path) for grid in _grids(file, reading)]
+    grids = [grid for path in paths for file in _files(path) for grid in grids_of(file, reading)]
     sheets = [Sheet(grid, reading.columns) for grid in grids if grid.rows]
     _check_columns(sheets, reading)
     if not (sheets := [sheet for sheet in sheets if sheet.rows]):
@@ -69,7 +69,7 @@ def _files(path: Path) -> list[Path]:
     return files
 
 
-def _grids(path: Path, reading: Reading) -> list[Grid]:
+def grids_of(path: Path, reading: Reading) -> list[Grid]:
     if path.suffix.lower() in WORKBOOKS:
         return read_workbook(path, reading)
     return [read_delimited(read_text(path, reading), str(path), reading.columns)]

@@ -1,0 +1,195 @@
+"""The expected objectives, from scenarios of failures and actual times that all plans share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from pydantic import Field
+
+from shopsim.agents.options import Options
+from shopsim.kernels import decoding, robustness
+from shopsim.kernels.problem import Genes
+from shopsim.model.distribution import Distribution
+from shopsim.model.job_table import Floats, offsets
+from shopsim.model.shop import Machine
+from shopsim.model.time import NEVER, TICKS
+from shopsim.model.world import World
+from shopsim.planning.orders import Orders
+from shopsim.scenario.generation import Streams
+
+EXPECTED = ("expected_delay", "expected_makespan", "expected_tardiness")
+
+_MOST_TIMES = 20_000_000
+_MOST_FAILURES = 200
+_SEARCH, _FRESH, _PAPER = range(10, 13)
+_VARYING_SHARE, _LONGEST_FACTOR, _DUE_FACTOR = 0.3, 1.3, 1.3
+
+
+class UncertaintyOptions(Options):
+    scenarios: int | None = Field(
+        None, ge=1, le=100_000, description="To search on: 600 with expected_delay, or else 400."
+    )
+    fresh_scenarios: int = Field(2000, ge=2, le=100_000, description="To judge the front on.")
+    failure_rate: float = Field(0.005, ge=0, description="For a shop that states no failures.")
+    downtime: float = Field(20, ge=0, le=1e9, description="The mean, for such a shop.")
+
+
+def as_in_the_papers(
+    world: World, objectives: tuple[str, ...], seed: int, notes: list[str]
+) -> World:
+    """Due dates and weights for a shop that has no due dates (Hao, Gen, Lin and Suer, 2015)."""
+    jobs = world.jobs
+    if "expected_tardiness" not in objectives or (jobs.due < NEVER).any():
+        return world
+    factors = np.array([m.variability.mean() if m.variability else 1 for m in world.shop.machines])
+    means = np.add.reduceat(jobs.time * factors[jobs.machine], jobs.first_option[:-1]) / np.diff(
+        jobs.first_option
+    )
+    if _is_certain(world):
+        means *= np.where(_varying(len(means), seed), (1 + _LONGEST_FACTOR) / 2, 1)
+    work = np.add.reduceat(means, jobs.first_operation[:-1]) / TICKS
+    jobs = jobs._replace(
+        due=jobs.release + np.floor(_DUE_FACTOR * work + 1e-9).astype(np.int64) * TICKS
+    )
+    note = (
+        "No job has a due date, so as in Hao et al. each is due after 1.3 times its expected work"
+    )
+    if (jobs.weight == 1).all():
+        ranks = (np.arange(len(work)) + 0.5) / len(work)
+        jobs = jobs._replace(weight=np.select([ranks < 0.2, ranks < 0.8], [4.0, 2.0], 1.0))
+        note += ", and the first 20% weigh 4, the next 60% 2 and the rest 1"
+    notes.append(note + ".")
+    return replace(world, jobs=jobs)
+
+
+def _is_certain(world: World) -> bool:
+    return not any(machine.failures or machine.variability for machine in world.shop.machines)
+
+
+def _varying(operations: int, seed: int) -> np.ndarray:
+    return np.asarray(
+        Streams(seed).rng(_PAPER).permutation(operations) < round(_VARYING_SHARE * operations)
+    )
+
+
+class Uncertainty:
+    def __init__(
+        self, orders: Orders, objectives: tuple[str, ...], options: UncertaintyOptions, seed: int
+    ) -> None:
+        self._orders, self._options, self._seed = orders, options, seed
+        self.names = [name for name in objectives if name in EXPECTED]
+        machines, self.notes = orders.world.shop.machines, []
+        self._papers_failures = "expected_delay" in objectives and not any(
+            m.failures for m in machines
+        )
+        self._papers_times = _is_certain(orders.world) and self.names not in (
+            [],
+            ["expected_delay"],
+        )
+        if self._papers_failures:
+            self.notes.append(
+                "The shop states no failures, so it gets those of Wu et al.: at most one in each "
+                f"operation, at the rate {options.failure_rate:g}, with a mean downtime of "
+                f"{options.downtime:g}."
+            )
+        if self._papers_times:
+            self.notes.append(
+                "The shop states no variability, so as in Hao et al. 30% of the operations take "
+                "from 1 to 1.3 times their stated time."
+            )
+
+    def for_search(self) -> "MonteCarlo":
+        count = self._options.scenarios or (600 if "expected_delay" in self.names else 400)
+        return MonteCarlo(self._orders, self._times(count, _SEARCH))
+
+    def fresh(self) -> "MonteCarlo":
+        return MonteCarlo(self._orders, self._times(self._options.fresh_scenarios, _FRESH))
+
+    def _times(self, wanted: int, key: int) -> Floats:
+        """A row for each option. An operation has the same luck on machines that are alike."""
+        problem, options, world = self._orders.problem, self._options, self._orders.world
+        count = min(wanted, max(2, _MOST_TIMES // len(problem.time)))
+        if count < wanted:
+            self.notes.append(f"To fit in memory, {count} scenarios stand for the {wanted} wanted.")
+        operation = np.repeat(np.arange(len(problem.delay)), np.diff(problem.first_option))
+        times, rng = (
+            np.tile(problem.time[:, np.newaxis] / TICKS, count),
+            Streams(self._seed).rng(key),
+        )
+
+        def luck(distribution: Distribution) -> Floats:
+            return distribution.draw(rng, len(problem.delay) * count).reshape(-1, count)[operation]
+
+        def on(machines: Callable[[Machine], bool]) -> np.ndarray:
+            return np.asarray(np.array(list(map(machines, world.shop.machines)))[problem.machine])
+
+        if self._papers_times:
+            firsts = offsets(np.diff(world.jobs.first_operation))
+            places = np.array(
+                [firsts[task.job] + task.step for task in self._orders.snapshot.tasks]
+            )
+            rows = _varying(len(world.jobs.delay), self._seed)[places][operation]
+            times[rows] *= luck(Distribution("uniform", (1, _LONGEST_FACTOR)))[rows]
+        for kind in dict.fromkeys(m.variability for m in world.shop.machines if m.variability):
+            rows = on(lambda machine, kind=kind: machine.variability == kind)  # type: ignore[misc]
+            times[rows] *= luck(kind)[rows]
+        if self._papers_failures:
+            fails = luck(Distribution("uniform", (0, 1))) < -np.expm1(-options.failure_rate * times)
+            times += fails * luck(Distribution("exponential", (options.downtime,)))
+        for index, machine in enumerate(world.shop.machines):
+            if machine.failures:
+                times[problem.machine == index] = _with_failures(
+                    times[problem.machine == index], machine, rng
+                )
+        return np.asarray(np.maximum(1, np.rint(times * TICKS)))
+
+
+def _with_failures(times: Floats, machine: Machine, rng: np.random.Generator) -> Floats:
+    """Failures strike work at the steady rate of the machine's mean time up."""
+    assert machine.failures
+    total, places, left = times.ravel().copy(), np.arange(times.size), times.ravel()
+    mean_up = machine.failures.uptime.mean()
+    for _ in range(_MOST_FAILURES):
+        if not len(places):
+            break
+        up = rng.exponential(mean_up, len(places))
+        fails = up < left
+        places, left, up = places[fails], left[fails], up[fails]
+        total[places] += machine.failures.downtime.draw(rng, len(places)) + up * machine.restarts
+        left = left if machine.restarts else left - up
+    return total.reshape(times.shape)
+
+
+class MonteCarlo:
+    def __init__(self, orders: Orders, times: Floats) -> None:
+        self._problem, self.times = orders.problem, times
+        self._timetable = decoding.new_timetable(orders.problem)
+        self._walk = robustness.new_walk(orders.problem, max(2, times.shape[1]))
+        self._last: tuple[Genes, dict[str, Floats]] | None = None
+
+    def samples(self, genes: Genes) -> dict[str, Floats]:
+        """Each expected objective, with a row for each plan and a column for each scenario."""
+        problem, genes, count = self._problem, np.ascontiguousarray(genes), self.times.shape[1]
+        makespans, tardiness = np.empty((2, len(genes), max(2, count)))
+        robustness.simulate(
+            problem, self._timetable, self._walk, self.times, genes, makespans, tardiness
+        )
+        planned, nobody = np.empty((len(genes), 1)), (genes[:0], np.empty((0, 1)))
+        decoding.evaluate(problem, self._timetable, np.zeros(1, np.int64), genes, *nobody, planned)
+        makespans, tardiness = makespans[:, :count] / TICKS, tardiness[:, :count] / TICKS
+        return dict(zip(EXPECTED, (makespans - planned, makespans, tardiness), strict=True))
+
+    def objectives(self, names: list[str]) -> dict[str, Callable[[Genes], Floats]]:
+        return {name: partial(self._mean, name) for name in names}
+
+    def _mean(self, name: str, genes: Genes) -> Floats:
+        """One simulation of a brood serves all its objectives."""
+        if not (self._last and np.array_equal(self._last[0], genes)):
+            self._last = genes.copy(), self.samples(genes)
+        return np.asarray(self._last[1][name].mean(axis=1))
+
+    def slack(self, genes: Genes) -> Floats:
+        features = np.empty((len(genes), robustness.SLACK_FEATURES))
+        robustness.slack(self._problem, self._timetable, self._walk, genes, features)
+        return features / TICKS

@@ -1,0 +1,49 @@
+import shutil
+
+import pytest
+from hypothesis import given
+
+import shopsim
+from shopsim.agents.following import Follower
+from tests.checker import check
+from tests.helpers import TESTS, completions, events, job, log_text, scenario, shop
+from tests.strategies import seeds, shops
+
+# The plan has M wait for Late, although Early is there.
+JOBS = job("Early", {"M": 3}, {"N": 1}), job("=Late", {"M": 1, "N": 9}, release=2)
+
+
+@pytest.fixture
+def plan(tmp_path):
+    return shutil.copy(TESTS / "formats/plan-1.csv", tmp_path / "schedule.csv")
+
+
+def test_the_order_is_kept_and_shifted_right(plan):
+    assert completions(shop("MN", *JOBS), f"follow:plan={plan}") == {"Early": 7, "=Late": 3}
+    disturbed = shop({"M": {"outages": [[1, 5]]}, "N": {}}, *JOBS)
+    assert completions(disturbed, f"follow:plan={plan}") == {"Early": 10, "=Late": 6}
+    assert str(plan.parent) not in log_text(disturbed, f"follow:plan={plan}")
+
+
+def test_a_rescheduler_follows_until_the_first_surprise(plan):
+    agent = f"emoea:evaluations=200,plan={plan}"
+    assert completions(shop("MN", *JOBS), agent) == {"Early": 7, "=Late": 3}
+    plans = events(shop({"M": {"outages": [[2.5, 5]]}, "N": {}}, *JOBS), agent, kind="plan")
+    assert [(each["trigger"], bool(each["front"])) for each in plans][:2] == [
+        ("start", False),
+        ("arrival", False),
+    ]
+    assert plans[-1]["trigger"] == "repair" and plans[-1]["front"]
+
+
+def test_a_job_outside_the_plan_is_named(plan):
+    with pytest.raises(shopsim.RunError, match="job Other has no place"):
+        completions(shop("MN", *JOBS, job("Other", {"N": 1})), f"follow:plan={plan}")
+
+
+@given(shops(), seeds)
+def test_following_a_rules_order_is_possible_in_any_world(document, seed):
+    schedule = shopsim.run(scenario(document), "spt").schedule
+    rows = schedule[schedule.end > schedule.start].sort_values("start", kind="stable")
+    agent = Follower("plan", list(zip(rows.job, rows.operation - 1, rows.machine, strict=True)))
+    assert len(check(document, log_text(document, agent, seed))) == len(document["jobs"])
