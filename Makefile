@@ -22,6 +22,10 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.dispatching
 	$(BIN)/python -m benchmarks.replay
 	$(BIN)/python -m benchmarks.published_rules
+	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.solve
+	$(BIN)/python -m benchmarks.agents
+	$(BIN)/python -m benchmarks.proactive
 
 clean:
 	rm -rf .venv build dist

@@ -23,7 +23,8 @@ from shopsim.scenario.scenario import build_scenario
 SEEDS = 20
 FEWER_SEEDS = 10
 TARGETS = {"classic": (-25, -10), "busy-flexible": (-12, -3), "shen-yao": (-3, 0)}
-EFFORTS = (0, 8000, 30_000)
+PRESET = "emoea:preset=due-dates"
+EFFORTS = (0, 6000, 20_000)
 
 
 def as_listed(shop, seed: int):
@@ -117,14 +118,16 @@ def main() -> None:
             seconds, rule = timed(lambda: shopsim.evolve(contest.shop, out=path))  # noqa: B023
             print(f"  {rule.formula}; balance {rule.balance}; {seconds:.0f} s of training")
             target("evolved rule", contest.enter(str(path))[0], most=evolved)
-        change, _, instability = contest.enter("emoea:preset=due-dates")
         if name == "shen-yao":
+            change, _, instability = contest.enter(PRESET)
             target("preset", change, most=0)
             target("its instability over lookahead's", instability / curves[name][-1][2], most=1)
     plot(curves)
     for name, load in (("machine-shop", None), ("classic", 0.7), ("classic", 0.95)):
         change, error, _ = Contest(name, FEWER_SEEDS, load).enter("lookahead")
         target("the low end of its interval", change - error, most=0)
+    for name in ("classic", "busy-flexible"):
+        Contest(name, FEWER_SEEDS).enter(PRESET)
 
 
 if __name__ == "__main__":

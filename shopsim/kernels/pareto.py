@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from shopsim.kernels.jit import inline, kernel
 from shopsim.model.job_table import Floats, Ints
 
 _BETTER, _WORSE = 1, 2
 
-INDEX = 2**12 - 1
+Keys = NDArray[np.int32]
 
 
 @inline
@@ -50,48 +53,58 @@ def strengths(values: Floats, standing: Ints, beats: Ints, beaten: Ints, raw: In
 
 
 @kernel
-def squared_distances(values: Floats, distances: Floats) -> None:
-    """A member is infinitely far from itself."""
-    for member in range(len(distances)):
-        line = distances[member]
-        for other in range(len(line)):
-            line[other] = 0
+def measure(values: Floats, squares: Floats, bits: int, neighbours: Keys) -> None:
+    """For values from 0 to 1, each pair's distance in fixed point, above the other's index.
+
+    Speed trick: a plain sort of 32-bit keys then does for an argsort. With 200 members, distances
+    are exact to a four-millionth of the largest possible. A member is furthest from itself.
+    """
+    furthest = (1 << (31 - bits)) - 1
+    scale = (furthest - 1) / math.sqrt(len(values))
+    for member in range(len(neighbours)):
+        for other in range(len(squares)):
+            squares[other] = 0
         for objective in range(len(values)):
             row, own = values[objective], values[objective, member]
-            for other in range(len(line)):
-                line[other] += (own - row[other]) ** 2
-        line[member] = math.inf
+            for other in range(len(squares)):
+                squares[other] += (own - row[other]) ** 2
+        line = neighbours[member]
+        for other in range(len(squares)):
+            line[other] = np.int32(math.sqrt(squares[other]) * scale) << bits | other
+        line[member] = furthest << bits | member
 
 
 @kernel
-def truncate(neighbours: Ints, alive: Ints, firsts: Ints, removals: int) -> None:
+def truncate(neighbours: Keys, index: int, alive: Ints, firsts: Ints, removals: int) -> None:
     """Remove the most crowded member again and again (Zitzler, Laumanns and Thiele, 2001).
 
-    A row of `neighbours` has the member's distances in rising order, with the other's index in
-    the bits of `INDEX`. `firsts` starts at 0, and follows each row's nearest that is alive.
+    Each row of `neighbours` is sorted, and `index` masks the other's index in it. `firsts` starts
+    at 0, and follows each row's nearest that is alive.
     """
     for _ in range(removals):
         worst = -1
         for member in range(len(alive)):
             if alive[member]:
-                while not alive[neighbours[member, firsts[member]] & INDEX]:
+                while not alive[neighbours[member, firsts[member]] & index]:
                     firsts[member] += 1
-                if worst < 0 or _more_crowded(neighbours, alive, firsts, member, worst):
+                if worst < 0 or _more_crowded(neighbours, index, alive, firsts, member, worst):
                     worst = member
         alive[worst] = False
 
 
 @inline
-def _more_crowded(neighbours: Ints, alive: Ints, firsts: Ints, one: int, other: int) -> bool:
+def _more_crowded(
+    neighbours: Keys, index: int, alive: Ints, firsts: Ints, one: int, other: int
+) -> bool:
     mine, yours, last = firsts[one], firsts[other], len(alive) - 1
-    if neighbours[one, mine] <= INDEX and _are_equal(neighbours[one], other):
+    if neighbours[one, mine] <= index and _are_equal(neighbours[one], other):
         return False
     while mine < last and yours < last:
-        if not alive[neighbours[one, mine] & INDEX]:
+        if not alive[neighbours[one, mine] & index]:
             mine += 1
-        elif not alive[neighbours[other, yours] & INDEX]:
+        elif not alive[neighbours[other, yours] & index]:
             yours += 1
-        elif neighbours[one, mine] | INDEX == neighbours[other, yours] | INDEX:
+        elif neighbours[one, mine] | index == neighbours[other, yours] | index:
             mine, yours = mine + 1, yours + 1
         else:
             return bool(neighbours[one, mine] < neighbours[other, yours])
@@ -99,7 +112,7 @@ def _more_crowded(neighbours: Ints, alive: Ints, firsts: Ints, one: int, other: 
 
 
 @inline
-def _are_equal(neighbours: Ints, other: int) -> bool:
+def _are_equal(neighbours: Keys, other: int) -> bool:
     """Speed trick: equals are common, and would be compared to the end of their rows."""
     place = 0
     while neighbours[place] < other:

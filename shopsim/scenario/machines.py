@@ -7,6 +7,7 @@ from shopsim.model.errors import suggest
 from shopsim.model.shop import Failures, Machine, Setups
 from shopsim.model.time import Clock, Interval, merge, to_ticks
 from shopsim.scenario.faults import Fault, Place
+from shopsim.scenario.limits import MOST_WINDOWS
 from shopsim.scenario.schema import (
     MOST_MACHINES,
     FailuresSection,
@@ -27,9 +28,19 @@ class MachinePark:
         self._indices: dict[str, tuple[int, ...]] = {}
         if sum(section.count for section in file.machines) > MOST_MACHINES:
             raise Fault(["machines"], f"there are over {MOST_MACHINES:,}. Lower the counts.")
+        windows = 0
         for number, section in enumerate(file.machines):
             try:
-                self._add(section, _traits(section, file, clock))
+                traits = _traits(section, file, clock)
+                windows += (
+                    section.count * len(traits["calendar"].opens) if traits["calendar"] else 0
+                )
+                if windows > MOST_WINDOWS:
+                    raise ValueError(
+                        f"until their last closures the machines have over the limit of "
+                        f"{MOST_WINDOWS:,} spells on shift. Leave out distant holidays."
+                    )
+                self._add(section, traits)
             except ValueError as error:
                 raise Fault(["machines", number], str(error)) from None
 
@@ -39,6 +50,9 @@ class MachinePark:
             remedy = suggest(name, self._indices)
             raise Fault([*place, name], f"unknown machine '{name}'. {remedy}")
         return self._indices[name]
+
+    def size(self, name: str) -> int:
+        return len(self._indices.get(name, ()))
 
     def _add(self, section: MachineSection, traits: dict[str, Any]) -> None:
         names = [f"{section.name} {n + 1}" for n in range(section.count)]

@@ -12,6 +12,7 @@ from shopsim.model.job_table import JobTable, JobTableBuilder
 from shopsim.model.preferences import Preferences
 from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER, Clock, Interval, to_ticks
+from shopsim.scenario import limits
 from shopsim.scenario.demand import build_demand, delay_after
 from shopsim.scenario.faults import Fault, dotted, first_fault
 from shopsim.scenario.machines import MachinePark
@@ -73,9 +74,10 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
         listed = _listed_jobs(file, park)
         generated = file.arrivals.jobs if file.arrivals else 0
         _check_counts(len(listed.names) + generated, file.warmup_jobs)
+        table = listed.table()
+        limits.check_failures(shop.machines, table, shop.demand, generated)
     except Fault as fault:
         raise explain(fault, document, source) from None
-    table = listed.table()
     doubts = [
         *overload(shop.demand if generated else None, table, shop.machines),
         *_family_doubts(shop, set(listed.families)),
@@ -126,12 +128,17 @@ def _build_shop(document: Document) -> tuple[ScenarioFile, MachinePark, Shop]:
         raise first_fault(error, ScenarioFile) from None
     park = MachinePark(file, clock)
     demand = build_demand(file.arrivals, park, file.move_time) if file.arrivals else None
+    limits.check_machines(park.machines)
+    if demand and file.arrivals:
+        limits.check_demand(demand, file.arrivals.jobs)
     preferences = file.preferences.build() if file.preferences else Preferences()
     return file, park, Shop(tuple(park.machines), clock, demand, preferences)
 
 
 def _listed_jobs(file: ScenarioFile, park: MachinePark) -> JobTableBuilder:
     jobs: dict[str, Job] = {}
+    names = (name for job in file.jobs for each in job.operations for name in each.times)
+    limits.check_options(sum(map(park.size, names)), "jobs")
     for number, section in enumerate(file.jobs):
         if section.name in jobs:
             message = f"duplicate name: two jobs are called '{section.name}'. Rename one."

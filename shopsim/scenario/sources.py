@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from shopsim.model.errors import InputError, ShopsimWarning, some, suggest
 from shopsim.scenario.faults import Fault, first_fault
 from shopsim.scenario.instances import LAYOUTS, read_json_instance, read_text_instance
+from shopsim.scenario.limits import MOST_NESTING, has_deep_key, nests_too_deep
 from shopsim.scenario.overrides import override
 from shopsim.scenario.reading import Reading, read_text
 from shopsim.scenario.scenario import Document, Scenario, build_scenario, explain, read_clock
@@ -90,9 +91,13 @@ def _read(paths: list[Path], reading: Reading) -> Document:
 
 def read_toml(text: str, path: Path) -> Document:
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        if not has_deep_key(text) and not nests_too_deep(document := tomllib.loads(text)):
+            return document
+    except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}. Mend the syntax there.") from None
+    except RecursionError:
+        pass
+    raise InputError(f"{path}: it nests deeper than the limit of {MOST_NESTING}. Flatten it.")
 
 
 def _with_tables(document: Document, path: Path, reading: Reading) -> Document:

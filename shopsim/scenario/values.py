@@ -19,6 +19,7 @@ from pydantic import (
     TypeAdapter,
     ValidationError,
     ValidationInfo,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -158,15 +159,19 @@ def _period(endless: bool) -> Callable[[Any, ValidationInfo], tuple[float, float
     return read
 
 
-Name = Annotated[str, BeforeValidator(_name)]
+# What the JSON Schema for editors says, since it cannot see through the validators.
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+_PERIOD = WithJsonSchema({"type": ["array", "string"], "minItems": 2, "maxItems": 2})
+
+Name = Annotated[str, BeforeValidator(_name), WithJsonSchema({"type": ["string", "integer"]})]
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[float, BeforeValidator(_positive)]
 Whole = Annotated[int, BeforeValidator(_whole)]
-Duration = Annotated[float, BeforeValidator(_duration)]
-Instant = Annotated[float, BeforeValidator(_instant)]
-Deadline = Annotated[float | None, BeforeValidator(_deadline)]
-Period = Annotated[tuple[float, float], BeforeValidator(_period(endless=False))]
-OpenPeriod = Annotated[tuple[float, float], BeforeValidator(_period(endless=True))]
+Duration = Annotated[float, BeforeValidator(_duration), _NUMBER_OR_TEXT]
+Instant = Annotated[float, BeforeValidator(_instant), _NUMBER_OR_TEXT]
+Deadline = Annotated[float | None, BeforeValidator(_deadline), _NUMBER_OR_TEXT]
+Period = Annotated[tuple[float, float], BeforeValidator(_period(endless=False)), _PERIOD]
+OpenPeriod = Annotated[tuple[float, float], BeforeValidator(_period(endless=True)), _PERIOD]
 
 
 def read_instant(value: Any, clock: Clock) -> float:

@@ -60,15 +60,16 @@ def by_adaptive_weights(objectives: Floats, count: int) -> Ints:
 def by_strength(objectives: Floats, count: int) -> Ints:
     """SPEA2 (Zitzler, Laumanns and Thiele, 2001), with distances in shares of each range."""
     size, raw = len(objectives), dominance_counts(objectives)[2]
-    distances = np.empty((size, size))
-    pareto.squared_distances(np.ascontiguousarray(normalised(objectives).T), distances)
-    # Speed trick: with the index in a distance's last bits, a plain sort does for an argsort.
-    neighbours = (distances.view(np.int64) & ~pareto.INDEX) | np.arange(size)
+    neighbours, bits = np.empty((size, size), np.int32), size.bit_length()
+    pareto.measure(np.ascontiguousarray(normalised(objectives).T), np.empty(size), bits, neighbours)
     neighbours.sort()
-    kth = neighbours[:, max(0, min(int(size**0.5), size - 1) - 1)] & ~pareto.INDEX
-    order = np.argsort(raw + 1 / (np.sqrt(kth.view(np.float64)) + 2), kind="stable")
+    # The density is below 1 and falls as the k-th distance grows, so it only breaks ties.
+    kth = neighbours[:, max(0, min(int(size**0.5), size - 1) - 1)] >> bits
+    order = np.lexsort((-kth, raw))
     alive = (raw == 0).astype(np.int64)
     if alive.sum() <= count:
         return order[:count]
-    pareto.truncate(neighbours, alive, np.zeros(size, np.int64), int(alive.sum()) - count)
+    pareto.truncate(
+        neighbours, 2**bits - 1, alive, np.zeros(size, np.int64), int(alive.sum()) - count
+    )
     return np.asarray(order[alive[order] > 0])

@@ -17,7 +17,7 @@ PLANNERS = [
     f"emoea:{SMALL},triggers=arrival+failure+repair",
     f"emoea:{SMALL},triggers=urgent,period=2.5",
     "nsga2:evaluations=120,population=11,local_search=0.5",
-    "spea2:evaluations=120,population=12,heuristic=false",
+    "spea2:evaluations=120,population=12,heuristic=false,horizon=3",
 ]
 rules = st.builds("{}+{}".format, st.sampled_from(list(RULES)), st.sampled_from(list(ROUTINGS)))
 LOOKAHEAD = "lookahead:effort=600"

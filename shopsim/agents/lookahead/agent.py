@@ -39,7 +39,7 @@ _MOST_FORECAST = 200  # jobs
 
 class LookaheadOptions(Options):
     effort: int = Field(
-        30_000, ge=0, le=10**9, description="Operations that it may simulate for one decision."
+        20_000, ge=0, le=10**9, description="Operations that it may simulate for one decision."
     )
     objective: Literal["weighted_tardiness", "flow_time"] = Field(
         "weighted_tardiness", description="weighted_tardiness or flow_time."

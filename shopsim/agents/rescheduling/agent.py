@@ -1,5 +1,8 @@
 """The agent: at each critical event it searches for a front of plans and picks one."""
 
+import warnings
+from functools import partial
+from itertools import islice
 from numbers import Integral
 
 import numpy as np
@@ -11,10 +14,10 @@ from shopsim.agents.rescheduling.snapshot import OpenJob, Photographer, Snapshot
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.agent import Agent
-from shopsim.model.errors import RunError
+from shopsim.model.errors import RunError, ShopsimWarning
 from shopsim.model.plan import Front, Plan, Slot
-from shopsim.model.time import to_ticks
-from shopsim.model.view import View
+from shopsim.model.time import NEVER, to_ticks
+from shopsim.model.view import JobState, View
 from shopsim.scenario.tables.saved_plan import read_saved_plan
 from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.memetic import Memetic
@@ -34,7 +37,7 @@ class Rescheduler(Agent):
         costs = self.options.earlier_start, self.options.later_start, self.options.later_end
         self._photographer = Photographer(view.shop, costs, self.options.blocked_weight)
         self._has_planned = view.plan is not None
-        self._follows = bool(self._follower)
+        self._follows, self._beyond_horizon = bool(self._follower), False
         if self._follower:
             self._follower.begin(view)
 
@@ -101,14 +104,35 @@ class Rescheduler(Agent):
 
     def _has_backlog(self, view: View) -> bool:
         """Whether all planned work is done and enough jobs wait; at the end, any is enough."""
-        if not (view.all_arrived or "backlog" in self.options.triggers):
+        if not (view.all_arrived or self._beyond_horizon or "backlog" in self.options.triggers):
             return False
         if any(machine.planned or (machine.job and machine.up) for machine in view.machines):
             return False
-        return len(self._open_jobs(view)) > (0 if view.all_arrived else self.options.backlog)
+        waiting = filter(None, (open_job(view, state) for state in view.jobs.values()))
+        enough = 0 if view.all_arrived else self.options.backlog
+        return next(islice(waiting, enough, None), None) is not None
 
     def _open_jobs(self, view: View) -> list[OpenJob]:
-        return [job for state in view.jobs.values() if (job := open_job(view, state))]
+        """In the order of arrival, and no more than the horizon holds."""
+        states, room, jobs = list(view.jobs.values()), self.options.horizon, []
+        if sum(len(state.job.operations) - state.step for state in states) > room:
+            states.sort(key=partial(_leisure, view.now))
+        for job in filter(None, (open_job(view, state) for state in states)):
+            if room <= 0:
+                self._note_horizon()
+                break
+            jobs.append(job)
+            room -= len(job.tasks)
+        return sorted(jobs, key=lambda job: job.state.index)
+
+    def _note_horizon(self) -> None:
+        if not self._beyond_horizon:
+            message = (
+                f"More than {self.options.horizon} operations wait, so agent {self.name} plans "
+                "only the most pressing jobs at a time. Its option horizon sets how many."
+            )
+            warnings.warn(message, ShopsimWarning, stacklevel=2)
+        self._beyond_horizon = True
 
     def _choose(self, front: Front) -> int:
         front.values.flags.writeable = False  # the log records these very values
@@ -119,6 +143,13 @@ class Rescheduler(Agent):
                 f"a plan on the front, here from 0 to {len(front) - 1}."
             )
         return int(choice)
+
+
+def _leisure(now: int, state: JobState) -> float:
+    """The weighted modified due date: small for a heavy job that is short and due soon."""
+    job = state.job
+    work = sum(operation.shortest for operation in job.operations[state.step :])
+    return max(work, NEVER if job.due is None else job.due - now) / (job.weight or 1e-9)
 
 
 def slots_of(schedules: Schedules, snapshot: Snapshot, genes: Genes) -> list[Slot]:

@@ -117,6 +117,9 @@ class ReschedulingOptions(SearchOptions):
     )
     plan: Path | None = Field(None, description="A saved plan to follow until the first surprise.")
     period: float | None = Field(None, ge=1e-6, le=1e9, description="Also plan at this interval.")
+    horizon: int = Field(
+        600, ge=1, description="Operations in a plan; the most pressing jobs' first."
+    )
     urgent_weight: float = Field(4, description="The weight from which a job is urgent.")
     backlog: int = Field(5, ge=0, description="Plan when idle and more jobs than this wait.")
     history: Share = Field(0.2, description="First population: share bred from the old plan.")
