@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test test-bounds lint benchmark clean
 
 run: .venv/installed
 	$(BIN)/shopsim run shen-yao --out results/shen-yao --force
 
-# Kernels index without checks, so their tests run a second time with checks on.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/kernels
+	$(BIN)/pytest -n 2 --dist worksteal
+
+# Kernels index without checks, so the tests that drive them run again with checks on.
+test-bounds: .venv/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 --dist worksteal tests/kernels tests/search \
+		tests/planning tests/floor/test_properties.py -k "not floor_gives and not tiny_shop"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

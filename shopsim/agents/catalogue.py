@@ -58,7 +58,9 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
         return _users_agent(code, options)
     if _is_rule_file(spec):
         routing, stated = read_rule_file(Path(spec))
-        return _dispatcher(Path(spec).name, "rule", routing, stated | options, spec)
+        rule = _dispatcher(Path(spec).name, "rule", routing, stated | options, spec)
+        rule.read_from_file = routing, stated
+        return rule
     name, _, listed = (part.strip() for part in spec.partition(":"))
     options = split_options(listed, f"agent {name}") | options
     title = label(name, options)

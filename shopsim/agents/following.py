@@ -19,7 +19,7 @@ class Follower(Agent):
     """The floor takes plans only for jobs that are there, so each arrival extends the plan."""
 
     def __init__(self, name: str, saved: SavedPlan) -> None:
-        self.name = name
+        self.name, self.read_from_file = name, saved
         self._places: dict[tuple[str, int], tuple[int, str, tuple[str, int] | None]] = {}
         last: dict[str, tuple[str, int]] = {}
         for rank, (job, step, machine) in enumerate(saved):

@@ -11,6 +11,7 @@ from shopsim.agents.options import Options
 from shopsim.log.measures import MEASURES
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.planning.catalogue import METHODS, WEARING_METHODS
+from shopsim.planning.wearing.machine import GENERATOR
 from shopsim.report.wording import Section
 from shopsim.scenario.sources import bundled
 
@@ -23,7 +24,11 @@ def _entry(name: str, meaning: str, **more: Any) -> dict[str, Any]:
 
 def _scenarios() -> Entries:
     documents = {name: tomllib.loads(path.read_text("utf-8")) for name, path in bundled().items()}
-    return [_entry(name, document["description"]) for name, document in documents.items()]
+    shops = [_entry(name, document["description"]) for name, document in documents.items()]
+    return [
+        *shops,
+        _entry(GENERATOR, "For solve only: one machine that wears (Wang et al., 2015)."),
+    ]
 
 
 def _with_options(kinds: Iterable[tuple[str, type[Options], str]]) -> Entries:

@@ -76,6 +76,19 @@ def test_a_stopped_experiment_resumes(cli, expected, stop):
     assert saved and all(str(row[3][-1]) in Path("out/results.csv").read_text() for row in saved)
 
 
+def test_a_changed_rule_file_does_not_resume(tmp_path):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    rule = tmp_path / "rule.toml"
+    rule.write_text('priority = "p"')
+    with pytest.raises(KeyboardInterrupt):
+        shopsim.compare("tiny", rule, out=tmp_path, progress=stop)
+    rule.write_text('priority = "-p"')
+    with pytest.raises(shopsim.InputError, match="other agents"):
+        shopsim.compare("tiny", rule, out=tmp_path)
+
+
 def test_an_experiment_stored_in_format_1_resumes(cli):
     Path("out").mkdir()
     shutil.copy(TESTS / "formats/experiment-1.jsonl", "out/unfinished.jsonl")

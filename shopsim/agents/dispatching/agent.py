@@ -22,6 +22,8 @@ _READERS = {term: getattr(getattr(Terms, term), "fget", attrgetter(term)) for te
 class Dispatcher(Agent):
     """Each of `priorities` breaks the ties of the one before; job order breaks the rest."""
 
+    read_from_file: object = None
+
     def __init__(self, name: str, priorities: Sequence[Priority], routing: Routing) -> None:
         self.name, self.priorities, self.routing = name, tuple(priorities), routing
         formulas = [each for each in priorities if isinstance(each, Formula)]

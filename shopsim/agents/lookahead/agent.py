@@ -51,6 +51,7 @@ class Lookahead(Agent):
     def __init__(self, name: str, options: LookaheadOptions, rule: Dispatcher) -> None:
         assert rule.compiled
         self.name, self.options, self.rule, self._compiled = name, options, rule, rule.compiled
+        self.read_from_file = rule.read_from_file
         settings = {"preset": "due-dates", "evaluations": 1 + options.effort // 5}
         settings |= {"stability": False, "weights": "1+0.4+0.5+0"}
         self._planner = Rescheduler(name, EmoeaOptions.read(name, settings))

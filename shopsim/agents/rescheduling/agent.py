@@ -32,6 +32,7 @@ class Rescheduler(Agent):
         self.name, self.options = name, options
         self._period = to_ticks(options.period or 0)
         self._follower = options.plan and Follower(name, read_saved_plan(options.plan))
+        self.read_from_file = self._follower and self._follower.read_from_file
 
     def begin(self, view: View) -> None:
         costs = self.options.earlier_start, self.options.later_start, self.options.later_end

@@ -3,6 +3,7 @@
 import math
 from itertools import chain
 
+from shopsim.agents.lookahead.agent import Lookahead
 from shopsim.agents.rescheduling.agent import Rescheduler
 from shopsim.experiment.comparison.design import Design, Precision
 from shopsim.experiment.comparison.journal import Journal
@@ -11,7 +12,7 @@ from shopsim.experiment.comparison.tasks import TaskMaker
 from shopsim.experiment.comparison.workers import all_cores, hire
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import half_width
-from shopsim.experiment.trial import Trial
+from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.model.job_table import Floats
 from shopsim.scenario.sources import load_tiny
 
@@ -53,12 +54,17 @@ def conduct(
 
 def _compile_first(design: Design) -> None:
     """So that kernels are compiled once and announced, and not by every worker in silence."""
-    kinds = {type(agent).__module__: agent for agent in design.agents.values()}
-    for module, agent in kinds.items():
-        own_code = any(map(callable, getattr(agent, "priorities", ())))
-        own_code |= isinstance(agent, Rescheduler) and "choose" in agent.options.model_fields_set
-        if module.startswith("shopsim.") and not own_code:
-            Trial(load_tiny(), 0).measure(agent)
+    agents = list(design.agents.values())
+    rules = [agent for agent in agents if compiled_form(agent)]
+    # Users' own code must run only on their scenario.
+    planners = [
+        agent
+        for agent in agents
+        if type(agent) is Lookahead
+        or (type(agent) is Rescheduler and not (agent.options.choose or agent.options.customise))
+    ]
+    for agent in rules[:1] + planners:
+        Trial(load_tiny(), 0).measure(agent)
 
 
 def _next_round(design: Design, ledger: Ledger, had: dict[int, int]) -> dict[int, int]:

@@ -78,7 +78,13 @@ def _digest(scenario: Scenario) -> str:
 
 
 def _code(agent: Agent) -> list[str]:
-    """The modules of users' code in an agent. One loaded from a file is named by its content."""
+    """What an agent took from users' files, which may change under the same name.
+
+    A module that was loaded from a file is named by its content.
+    """
     parts = [type(agent), *getattr(agent, "priorities", ())]
     modules = [getattr(part, "__module__", "") for part in parts]
-    return [module for module in modules if module.startswith("_shopsim_user")]
+    code = [module for module in modules if module.startswith("_shopsim_user")]
+    if read := getattr(agent, "read_from_file", None):
+        code.append(hashlib.sha256(repr(read).encode()).hexdigest()[:16])
+    return code
