@@ -33,7 +33,7 @@ def test_the_example_of_shen_and_yao():
     timetable = schedules.decode(np.array(sequence + [0] * 10, np.uint32))
     starts = [10.5, 10.5, 11.8, 10, 10.5, 11.2, 12.5, 10, 10.3, 11.2]
     assert (timetable.start / TICKS).tolist() == starts
-    assert timetable.objectives.tolist() == [2.9, 0, 2.3, 0]
+    assert timetable.objectives.tolist() == [2.9, 0, 2.3, 0, 8.8, 8.6]
 
 
 @pytest.mark.parametrize("seed", range(20))
