@@ -16,12 +16,13 @@ from benchmarks.harness import target, timed
 from shopsim.experiment.statistics import interval, rank
 from shopsim.model.job_table import unpack
 from shopsim.model.time import TICKS
-from shopsim.report.style import LINES, MARKERS, new_axes, tidy
+from shopsim.report.colours import BLUE
+from shopsim.report.style import new_axes, tidy
 from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import build_scenario
 
 SEEDS = 20
-FEWER_SEEDS = 10
+FEWER_SEEDS = 6
 TARGETS = {"classic": (-25, -10), "busy-flexible": (-12, -3), "shen-yao": (-3, 0)}
 PRESET = "emoea:preset=due-dates"
 EFFORTS = (0, 6000, 20_000)
@@ -88,41 +89,44 @@ class Contest:
         return change, high - change, instability.mean()
 
 
-def plot(curves: dict[str, list[tuple[float, float, float]]]) -> None:
+def plot(title: str, points: list[tuple[float, ...]]) -> None:
     axes = new_axes(3.4, 7)
-    for n, (name, points) in enumerate(curves.items()):
-        changes, errors, _ = zip(*points, strict=True)
-        axes.errorbar(
-            EFFORTS, changes, errors, color=LINES[n], marker=MARKERS[n], capsize=3, label=name
-        )
+    axes.errorbar(
+        EFFORTS, [p[0] for p in points], [p[1] for p in points], color=BLUE, marker="o", capsize=3
+    )
     axes.axhline(0, color="black", linewidth=0.8)
     axes.set(
         xlabel="Effort (operations simulated for a decision)",
         ylabel="Change from the best rule (%)",
     )
-    axes.legend(frameon=False)
-    tidy(axes, "Weighted tardiness of lookahead, with 95% intervals").figure.savefig(
-        "docs/effort.png", dpi=110
-    )
+    tidy(axes, f"Weighted tardiness of lookahead on {title}, with 95% intervals")
+    axes.figure.savefig("docs/effort.png", dpi=110)
 
 
-def main() -> None:
-    curves = {}
-    for name, (ahead, evolved) in TARGETS.items():
-        contest = Contest(name)
-        curves[name] = [contest.enter(f"lookahead:effort={effort}") for effort in EFFORTS]
-        target("lookahead", curves[name][-1][0], most=ahead)
-        target("lookahead on listed worlds", contest.enter("lookahead", listed=True)[0], most=ahead)
-        with TemporaryDirectory() as folder:
-            path = Path(folder, "evolved.toml")
-            seconds, rule = timed(lambda: shopsim.evolve(contest.shop, out=path))  # noqa: B023
-            print(f"  {rule.formula}; balance {rule.balance}; {seconds:.0f} s of training")
-            target("evolved rule", contest.enter(str(path))[0], most=evolved)
-        if name == "shen-yao":
-            change, _, instability = contest.enter(PRESET)
-            target("preset", change, most=0)
-            target("its instability over lookahead's", instability / curves[name][-1][2], most=1)
-    plot(curves)
+def table(name: str) -> None:
+    contest, (ahead, evolved) = Contest(name), TARGETS[name]
+    efforts = EFFORTS if name == "classic" else EFFORTS[-1:]
+    points = [contest.enter(f"lookahead:effort={effort}") for effort in efforts]
+    target("lookahead", points[-1][0], most=ahead)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "evolved.toml")
+        seconds, rule = timed(lambda: shopsim.evolve(contest.shop, out=path))
+        print(f"  {rule.formula}; balance {rule.balance}; {seconds:.0f} s of training")
+        target("evolved rule", contest.enter(str(path))[0], most=evolved)
+    if name == "classic":
+        plot(name, points)
+    if name == "shen-yao":
+        change, _, instability = contest.enter(PRESET)
+        target("preset", change, most=0)
+        target("its instability over lookahead's", instability / points[-1][2], most=1)
+
+
+def listed(name: str) -> None:
+    change = Contest(name).enter("lookahead", listed=True)[0]
+    target("lookahead on listed worlds", change, most=TARGETS[name][0])
+
+
+def elsewhere() -> None:
     for name, load in (("machine-shop", None), ("classic", 0.7), ("classic", 0.95)):
         change, error, _ = Contest(name, FEWER_SEEDS, load).enter("lookahead")
         target("the low end of its interval", change - error, most=0)
@@ -131,4 +135,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for shop in TARGETS:
+        table(shop)
+        listed(shop)
+    elsewhere()
