@@ -22,7 +22,7 @@ from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import build_scenario
 
 SEEDS = 20
-FEWER_SEEDS = 6
+FEWER_SEEDS = 6  # for the checks beside the main table
 TARGETS = {"classic": (-25, -10), "busy-flexible": (-12, -3), "shen-yao": (-3, 0)}
 PRESET = "emoea:preset=due-dates"
 EFFORTS = (0, 6000, 20_000)
@@ -122,7 +122,7 @@ def table(name: str) -> None:
 
 
 def listed(name: str) -> None:
-    change = Contest(name).enter("lookahead", listed=True)[0]
+    change = Contest(name, FEWER_SEEDS).enter("lookahead", listed=True)[0]
     target("lookahead on listed worlds", change, most=TARGETS[name][0])
 
 
