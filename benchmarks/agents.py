@@ -22,10 +22,9 @@ from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import build_scenario
 
 SEEDS = 20
-FEWER_SEEDS = 6  # for the checks beside the main table
-TARGETS = {"classic": (-25, -10), "busy-flexible": (-12, -3), "shen-yao": (-3, 0)}
+TARGETS = {"shen-yao": (-3, 0), "busy-flexible": (-12, -3), "classic": (-25, -10)}
 PRESET = "emoea:preset=due-dates"
-EFFORTS = (0, 6000, 20_000)
+EFFORTS = (0, 3000, 10_000, 30_000)
 
 
 def as_listed(shop, seed: int):
@@ -62,13 +61,10 @@ def one_run(shop, agent: str, seed: int, listed: bool) -> list[float]:
 
 
 class Contest:
-    def __init__(self, name: str, seeds: int = SEEDS, load: float | None = None) -> None:
-        self.shop, self.seeds = (
-            shopsim.load(name, overrides=load and {"arrivals.load": load}),
-            seeds,
-        )
+    def __init__(self, name: str, load: float | None = None) -> None:
+        self.shop = shopsim.load(name, overrides=load and {"arrivals.load": load})
         self.title = name + (f" at {load:.0%}" if load else "")
-        rules = shopsim.compare(self.shop, "rules+all", replications=seeds)
+        rules = shopsim.compare(self.shop, "rules+all", replications=SEEDS)
         best, results = rules.ranking.agent[0], rules.results
         self.rival = results[results.agent == best].weighted_tardiness.to_numpy()
         bound = results.tardiness_bound.mean()
@@ -76,7 +72,7 @@ class Contest:
 
     def enter(self, agent: str, listed: bool = False) -> tuple[float, float, float]:
         """The change in percent, half its paired interval, and the instability."""
-        runs = (delayed(one_run)(self.shop, agent, seed, listed) for seed in range(self.seeds))
+        runs = (delayed(one_run)(self.shop, agent, seed, listed) for seed in range(SEEDS))
         tardiness, seconds, instability = np.array(Parallel(-1)(runs)).T
         change, _, high = interval(100 * (tardiness - self.rival) / self.rival.mean())
         p = rank({"ours": tardiness, "rival": self.rival})[1].p
@@ -108,6 +104,7 @@ def table(name: str) -> None:
     efforts = EFFORTS if name == "classic" else EFFORTS[-1:]
     points = [contest.enter(f"lookahead:effort={effort}") for effort in efforts]
     target("lookahead", points[-1][0], most=ahead)
+    target("lookahead on listed worlds", contest.enter("lookahead", listed=True)[0], most=ahead)
     with TemporaryDirectory() as folder:
         path = Path(folder, "evolved.toml")
         seconds, rule = timed(lambda: shopsim.evolve(contest.shop, out=path))
@@ -115,27 +112,19 @@ def table(name: str) -> None:
         target("evolved rule", contest.enter(str(path))[0], most=evolved)
     if name == "classic":
         plot(name, points)
+    change, _, instability = contest.enter(PRESET)
     if name == "shen-yao":
-        change, _, instability = contest.enter(PRESET)
         target("preset", change, most=0)
         target("its instability over lookahead's", instability / points[-1][2], most=1)
 
 
-def listed(name: str) -> None:
-    change = Contest(name, FEWER_SEEDS).enter("lookahead", listed=True)[0]
-    target("lookahead on listed worlds", change, most=TARGETS[name][0])
-
-
 def elsewhere() -> None:
     for name, load in (("machine-shop", None), ("classic", 0.7), ("classic", 0.95)):
-        change, error, _ = Contest(name, FEWER_SEEDS, load).enter("lookahead")
+        change, error, _ = Contest(name, load).enter("lookahead")
         target("the low end of its interval", change - error, most=0)
-    for name in ("classic", "busy-flexible"):
-        Contest(name, FEWER_SEEDS).enter(PRESET)
 
 
 if __name__ == "__main__":
     for shop in TARGETS:
         table(shop)
-        listed(shop)
     elsewhere()

@@ -1,17 +1,39 @@
 """Simulated annealing of a weighted sum of objectives, through the decoder and so for any shop."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.problem import Genes, Problem, copy_genes, option_of
 from shopsim.kernels.random import Stream, below, chance
 from shopsim.model.job_table import Floats
+from shopsim.model.time import TICKS
 
 CURRENT, TRIAL, BEST = range(3)
 _RISE = 1  # in place of the trial's cost: the usual size of a step uphill
+_JOB_MOVES = 0.15
+
+
+class Tariff(NamedTuple):
+    """What a plan costs. Unless `per_end` is empty, each operation is charged for too."""
+
+    weights: Floats
+    """One for each of the decoder's objectives."""
+
+    per_time: Floats = np.empty(0)
+    """For each option, the price of its processing time."""
+
+    per_end: Floats = np.empty(0)
+    """For each operation, the price of the time from `now` to its end."""
+
+    now: int = 0
+
+    # A further price of processing time, which rises from 0 to `crowding` within `fills_in` ticks.
+    crowding: float = 0.0
+    fills_in: float = 1.0
 
 
 @kernel
@@ -19,7 +41,7 @@ def anneal(
     stream: Stream,
     problem: Problem,
     timetable: Timetable,
-    weights: Floats,
+    tariff: Tariff,
     heat: float,
     steps: int,
     genes: Genes,
@@ -30,28 +52,51 @@ def anneal(
     The temperature is `heat` times the usual step uphill, so it needs no unit.
     """
     for _ in range(steps):
-        _copy(genes[CURRENT], genes[TRIAL])
+        copy_genes(genes[CURRENT], genes[TRIAL])
         if costs[CURRENT] < math.inf:
-            _move(stream, problem, genes[TRIAL])
+            if chance(stream, _JOB_MOVES):
+                _move_job(stream, genes[TRIAL, : len(problem.delay)])
+            else:
+                _move(stream, problem, genes[TRIAL])
         decode(problem, timetable, genes[TRIAL])
-        cost = 0.0
-        for objective in range(len(weights)):
-            cost += weights[objective] * timetable.objectives[objective]
+        cost = _cost(problem, timetable, tariff, genes[TRIAL])
         rise = cost - costs[CURRENT]
         if rise > 0:
             costs[_RISE] += (rise - costs[_RISE]) * 0.01 if costs[_RISE] else rise
         if rise <= 0 or chance(stream, math.exp(-rise / (heat * costs[_RISE]))):
-            _copy(genes[TRIAL], genes[CURRENT])
+            copy_genes(genes[TRIAL], genes[CURRENT])
             costs[CURRENT] = cost
             if cost < costs[BEST]:
-                _copy(genes[TRIAL], genes[BEST])
+                copy_genes(genes[TRIAL], genes[BEST])
                 costs[BEST] = cost
 
 
 @inline
-def _copy(source: Genes, target: Genes) -> None:
-    for gene in range(len(source)):
-        target[gene] = source[gene]
+def _cost(problem: Problem, timetable: Timetable, tariff: Tariff, genes: Genes) -> float:
+    cost, choices = 0.0, genes[len(problem.delay) :]
+    for operation in range(len(tariff.per_end)):
+        option = option_of(problem, choices, operation)
+        start, end = timetable.start[operation] - tariff.now, timetable.end[operation] - tariff.now
+        crowding = tariff.crowding * min(1.0, (start + end) * 0.5 / tariff.fills_in)
+        cost += (tariff.per_time[option] + crowding) * problem.time[option]
+        cost += tariff.per_end[operation] * end
+    cost /= TICKS
+    for objective in range(len(tariff.weights)):
+        cost += tariff.weights[objective] * timetable.objectives[objective]
+    return cost
+
+
+@inline
+def _move_job(stream: Stream, sequence: Genes) -> None:
+    """Gather at one place all of a job's operations that come after it, or all before it."""
+    job, target = sequence[below(stream, len(sequence))], below(stream, len(sequence))
+    first, step = (len(sequence) - 1, -1) if chance(stream, 0.5) else (0, 1)
+    kept = first
+    for place in range(first, target + step, step):
+        sequence[kept] = sequence[place]
+        kept += step * (sequence[place] != job)
+    for place in range(kept, target + step, step):
+        sequence[place] = job
 
 
 @inline

@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.jit import kernel
+from shopsim.kernels.problem import Genes, Problem, option_of
 from shopsim.kernels.random import Stream, bits
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
-
-
-@inline
-def _option(problem: Problem, choices: Genes, operation: int) -> int:
-    return int(np.int64(problem.first_option[operation] + choices[operation]))
 
 
 @kernel
@@ -30,9 +25,9 @@ def from_preferences(problem: Problem, lists: Genes, room: Ints, genes: Genes) -
             for machine in range(machines):
                 room[machine, job] = heads[machine] = 0
             current[job] = problem.first_operation[job]
-            wanted[job] = problem.machine[_option(problem, choices, current[job])]
+            wanted[job] = problem.machine[option_of(problem, choices, current[job])]
             for operation in range(current[job], np.int64(problem.first_operation[job + 1])):
-                room[problem.machine[_option(problem, choices, operation)], job] += 1
+                room[problem.machine[option_of(problem, choices, operation)], job] += 1
         placed = depth = 0
         while placed < count:
             before = placed
@@ -49,7 +44,7 @@ def from_preferences(problem: Problem, lists: Genes, room: Ints, genes: Genes) -
                         current[job] += 1
                         more = current[job] < problem.first_operation[job + 1]
                         wanted[job] = (
-                            np.int64(problem.machine[_option(problem, choices, current[job])])
+                            np.int64(problem.machine[option_of(problem, choices, current[job])])
                             if more
                             else -1
                         )
@@ -79,15 +74,18 @@ def giffler_thompson(problem: Problem, places: Ints, room: Ints, free: Ints, gen
             soonest, chosen = NEVER, 0
             for job in range(jobs):
                 if ready[job] < NEVER:
-                    option = _option(problem, choices, current[job])
+                    option = option_of(problem, choices, current[job])
                     end = max(ready[job], free[problem.machine[option]]) + problem.time[option]
                     soonest, chosen = (end, job) if end < soonest else (soonest, chosen)
-            contested = problem.machine[_option(problem, choices, current[chosen])]
+            contested = problem.machine[option_of(problem, choices, current[chosen])]
             for job in range(jobs):
                 ahead = ready[job] < soonest and places[current[job]] < places[current[chosen]]
-                if ahead and problem.machine[_option(problem, choices, current[job])] == contested:
+                if (
+                    ahead
+                    and problem.machine[option_of(problem, choices, current[job])] == contested
+                ):
                     chosen = job
-            time = problem.time[_option(problem, choices, current[chosen])]
+            time = problem.time[option_of(problem, choices, current[chosen])]
             free[contested] = max(ready[chosen], free[contested]) + time
             ready[chosen] = free[contested] + problem.delay[current[chosen]]
             genes[row, place] = chosen

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsim.kernels.jit import inline, kernel
+from shopsim.kernels.problem import copy_genes
 from shopsim.kernels.random import Stream, below, chance
 from shopsim.model.job_table import Floats, Ints
 
@@ -147,7 +148,7 @@ def _evict(archive: Pool) -> None:
         if archive.standing[member] == _DOMINATES:
             archive.size[0] -= 1
             last = archive.size[0]
-            _copy(archive.genes[last], archive.genes[member])
+            copy_genes(archive.genes[last], archive.genes[member])
             for objective in range(len(archive.boxes)):
                 archive.objectives[objective, member] = archive.objectives[objective, last]
                 archive.boxes[objective, member] = archive.boxes[objective, last]
@@ -155,19 +156,13 @@ def _evict(archive: Pool) -> None:
 
 @inline
 def _copy_in(pool: Pool, member: int, genes: NDArray[Any], objectives: Floats) -> None:
-    _copy(genes, pool.genes[member])
+    copy_genes(genes, pool.genes[member])
     for objective in range(len(objectives)):
         pool.objectives[objective, member] = objectives[objective]
 
 
 @inline
 def _copy_out(pool: Pool, member: int, genes: NDArray[Any], objectives: Floats) -> None:
-    _copy(pool.genes[member], genes)
+    copy_genes(pool.genes[member], genes)
     for objective in range(len(objectives)):
         objectives[objective] = pool.objectives[objective, member]
-
-
-@inline
-def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
-    for gene in range(len(source)):
-        target[gene] = source[gene]

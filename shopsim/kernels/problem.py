@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsim.kernels.calendars import Calendars
+from shopsim.kernels.jit import inline
 from shopsim.kernels.setups import SetupTable
 from shopsim.model.job_table import Floats, Ints
 
@@ -55,3 +56,15 @@ class Problem(NamedTuple):
 
     from_zero: bool = False
     """Whether the makespan counts from time 0, and not from the first start."""
+
+
+@inline
+def option_of(problem: Problem, choices: Genes, operation: int) -> int:
+    """`choices` is the second half of a plan's genes."""
+    return int(np.int64(problem.first_option[operation] + choices[operation]))
+
+
+@inline
+def copy_genes(source: Genes, target: Genes) -> None:
+    for gene in range(len(source)):
+        target[gene] = source[gene]

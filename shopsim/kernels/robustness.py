@@ -10,7 +10,7 @@ import numpy as np
 from shopsim.kernels.calendars import ends, worked
 from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.problem import Genes, Problem, option_of
 from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
@@ -63,15 +63,10 @@ def line_up(problem: Problem, timetable: Timetable, walk: Walk, genes: Genes) ->
         walk.family[machine] = problem.machine_family[machine]
     for place in range(count):
         walk.order[place] = operation = source[place]
-        machine = problem.machine[_option(problem, genes, operation)]
+        machine = problem.machine[option_of(problem, genes[len(problem.delay) :], operation)]
         family = problem.family[walk.job[operation]]
         walk.setup[operation] = setup_time(problem.setups, machine, walk.family[machine], family)
         walk.family[machine] = family
-
-
-@inline
-def _option(problem: Problem, genes: Genes, operation: int) -> int:
-    return int(np.int64(problem.first_option[operation] + genes[len(problem.delay) + operation]))
 
 
 @kernel
@@ -81,18 +76,21 @@ def simulate(
     walk: Walk,
     times: Floats,
     genes: Genes,
-    makespans: Floats,
-    tardiness: Floats,
+    results: tuple[Floats, Floats, Floats],
 ) -> None:
-    """`times` has a row for each option, and the results a row for each plan, all in ticks."""
+    """`times` has a row for each option, in ticks. The results have one for each plan: its planned
+    makespan in the scenario's unit, and its makespans and its tardiness in ticks.
+    """
+    planned, makespans, tardiness = results
     for row in range(len(genes)):
         line_up(problem, timetable, walk, genes[row])
+        planned[row, 0] = timetable.objectives[0]
         for job in range(len(problem.due)):
             _fill(walk.job_ready[job], float(problem.job_ready[job]))
         for machine in range(len(walk.family)):
             _fill(walk.machine_free[machine], float(problem.machine_ready[machine]))
         for operation in walk.order:
-            option = _option(problem, genes[row], operation)
+            option = option_of(problem, genes[row, len(problem.delay) :], operation)
             machine, setup, delay = (
                 problem.machine[option],
                 walk.setup[operation],
@@ -154,7 +152,10 @@ def slack(
         loose = tight = free_sum = total_sum = count = 0.0
         for place in range(len(walk.order) - 1, -1, -1):
             operation = walk.order[place]
-            option, job = _option(problem, genes[row], operation), walk.job[operation]
+            option, job = (
+                option_of(problem, genes[row, len(problem.delay) :], operation),
+                walk.job[operation],
+            )
             machine, delay, end = (
                 problem.machine[option],
                 problem.delay[operation],

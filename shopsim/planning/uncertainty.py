@@ -172,11 +172,9 @@ class MonteCarlo:
         """Each expected objective, with a row for each plan and a column for each scenario."""
         problem, genes, count = self._problem, np.ascontiguousarray(genes), self.times.shape[1]
         makespans, tardiness = np.empty((2, len(genes), max(2, count)))
-        robustness.simulate(
-            problem, self._timetable, self._walk, self.times, genes, makespans, tardiness
-        )
-        planned, nobody = np.empty((len(genes), 1)), (genes[:0], np.empty((0, 1)))
-        decoding.evaluate(problem, self._timetable, np.zeros(1, np.int64), genes, *nobody, planned)
+        planned = np.empty((len(genes), 1))
+        results = planned, makespans, tardiness
+        robustness.simulate(problem, self._timetable, self._walk, self.times, genes, results)
         makespans, tardiness = makespans[:, :count] / TICKS, tardiness[:, :count] / TICKS
         return dict(zip(EXPECTED, (makespans - planned, makespans, tardiness), strict=True))
 

@@ -73,6 +73,39 @@ def test_it_plans_only_while_the_shop_is_lightly_loaded():
     assert plans[-1] == ("heavy load", False)
 
 
+def lightly_loaded(*jobs, **machines):
+    """Where each of these jobs runs, after a trickle that makes the agent plan."""
+    trickle = [job(f"T{n}", {"T": 1}, release=n + 1) for n in range(55)]
+    starts = events(shop({"T": {}} | machines, *trickle, *jobs), "lookahead", kind="start")
+    return [(each["job"], each["machine"]) for each in starts if each["machine"] != "T"]
+
+
+def rare(lost):
+    """Failures that cost this much for each unit of time, though none comes in a short run."""
+    return {"failures": {"uptime": 10_000, "downtime": 10_000 * lost}}
+
+
+@pytest.mark.parametrize(("lost", "machine"), [(0.4, "A"), (0.6, "B")])
+def test_its_plan_weighs_a_faster_machine_against_its_outages(lost, machine):
+    # The job is late already: 2 × (1 + lost) on A, or 3 on B.
+    late = job("J", {"A": 2, "B": 3}, release=100, due=100)
+    assert lightly_loaded(late, A=rare(lost), B={}) == [("J", machine)]
+
+
+@pytest.mark.parametrize(("lost", "first"), [(0.4, "Short"), (0.6, "Exposed")])
+def test_its_plan_hurries_a_job_that_needs_an_unreliable_machine(lost, first):
+    # Whoever goes second loses: Short 3, or Exposed 2 × (1 + lost).
+    short = job("Short", {"A": 2}, release=100, due=100)
+    exposed = job("Exposed", {"A": 3}, {"B": 1}, release=100, due=100)
+    assert lightly_loaded(short, exposed, A={}, B=rare(lost))[0] == (first, "A")
+
+
+def test_its_plan_lets_a_job_wait_that_a_repair_will_hold_up():
+    blocked = job("Blocked", {"A": 1}, {"B": 1}, release=100, due=100, weight=4)
+    free = job("Free", {"A": 5}, release=100, due=100)
+    assert lightly_loaded(blocked, free, A={}, B={"outages": [[90, 200]]})[0] == ("Free", "A")
+
+
 def another_future(world, instant):
     """The same until the instant. Work that has not ended by then takes another time."""
     later = world.jobs.release > instant

@@ -10,9 +10,8 @@ from pydantic import Field
 
 from shopsim.agents.dispatching.agent import Dispatcher
 from shopsim.agents.lookahead.beliefs import Beliefs
+from shopsim.agents.lookahead.planner import Planner
 from shopsim.agents.options import Options
-from shopsim.agents.rescheduling.agent import Rescheduler
-from shopsim.agents.rescheduling.options import EmoeaOptions
 from shopsim.kernels.calendars import pack_calendars
 from shopsim.kernels.dispatching import engine
 from shopsim.kernels.dispatching.rollouts import SPELLS, Outlook, Prices, roll_out
@@ -32,14 +31,13 @@ _DROPPED_AT = 2.0  # standard errors behind the leader
 _CONVINCED_AT = 0.5  # standard errors ahead of the rule's choice
 _FLOW_PRICE = 0.05  # gives a direction where no job is late
 _LIGHT, _LOADED = 0.45, 0.55
-_URGENT_WEIGHT = 4
 _FEWEST_FUTURES = 4
 _MOST_FORECAST = 200  # jobs
 
 
 class LookaheadOptions(Options):
     effort: int = Field(
-        20_000, ge=0, le=10**9, description="Operations that it may simulate for one decision."
+        30_000, ge=0, le=10**9, description="Operations that it may simulate for one decision."
     )
     objective: Literal["weighted_tardiness", "flow_time"] = Field(
         "weighted_tardiness", description="weighted_tardiness or flow_time."
@@ -52,17 +50,15 @@ class Lookahead(Agent):
         assert rule.compiled
         self.name, self.options, self.rule, self._compiled = name, options, rule, rule.compiled
         self.read_from_file = rule.read_from_file
-        settings = {"preset": "due-dates", "evaluations": 1 + options.effort // 5}
-        settings |= {"stability": False, "weights": "1+0.4+0.5+0"}
-        self._planner = Rescheduler(name, EmoeaOptions.read(name, settings))
 
     def begin(self, view: View) -> None:
         machines = view.shop.machines
         self.rule.begin(view)
-        self._planner.begin(view)
         self._plans = False
         self._families = Families(machines)
         self._beliefs = Beliefs(view, self._families)
+        self._planner = Planner(self.name, self.options.effort, self._beliefs)
+        self._planner.begin(view)
         self._idle = idle_machines(machines, self._families)
         self._plant = Plant(
             self._beliefs.memory.routes,
@@ -88,7 +84,7 @@ class Lookahead(Agent):
             "heavy load": planned,
             "failure": view.failed,
             "repair": view.repaired,
-            "urgent": any(job.job.weight >= _URGENT_WEIGHT for job in view.arrived),
+            "urgent": any(map(self._planner.is_urgent, view.arrived)),
         }
         trigger = next((name for name, occurred in happened.items() if occurred), None)
         if trigger is None:
@@ -154,7 +150,7 @@ class Lookahead(Agent):
         return 0 if alive[0] == 0 and gaps[0] <= _CONVINCED_AT * errors[0] else int(alive[best])
 
     def _prices(self) -> Prices:
-        processing = self._beliefs.unsampled_loss()
+        processing = self._beliefs.unsampled_losses()
         if self.options.objective == "flow_time":
             return Prices(0.0, 0.0, 1.0, processing)
         return Prices(1.0, _FLOW_PRICE, 0.0, processing)

@@ -49,12 +49,13 @@ class Beliefs:
         self._uptimes, self._downtimes = (in_ticks(np.array(x)).clip(1) for x in (ups, downs))
         self._uptimes[self._unstated] = NEVER
         self._wears = np.array([machine.wears for machine in shop.machines], np.int64)
+        self.fail_when_idle = self._wears == 0
         varies = [machine.variability for machine in shop.machines]
         factors = [samples(each, 1, 4) for each in varies if any(varies)]
         self._factors = np.array(factors).reshape(-1, _SAMPLES)
         self._switched = np.full(len(failures), view.now)
         self._outages: list[int] = []
-        self._arrivals = self._work = 0
+        self._arrivals, self._work, self._weight = 0, 0, 0.0
 
     def observe(self, view: View) -> None:
         if arrived := [
@@ -74,6 +75,7 @@ class Beliefs:
                     self._gaps = np.sort(np.append(self._gaps, gaps), kind="stable")
             if view.now > self._began:
                 self._arrivals += len(arrived)
+                self._weight += sum(state.job.weight for state in arrived)
                 self._work += sum(o.shortest for state in arrived for o in state.job.operations)
             self._last_arrival = view.now
         self._outages += [view.now - self._switched[m] for m in view.repaired if self._unstated[m]]
@@ -93,7 +95,7 @@ class Beliefs:
             return
         lost = sum(self._outages) + int((view.now - self._switched[down]).sum())
         time_up = (view.now - self._began) * int(self._unstated.sum()) - lost
-        work = self._mean_time()
+        work = self.mean_time()
         if len(self._outages) >= _FEWEST_GAPS:
             downtimes = np.sort(self._outages)[np.arange(_SAMPLES) * len(self._outages) // _SAMPLES]
         else:  # too few to resample, so outages under way count too, and none is very short
@@ -109,17 +111,21 @@ class Beliefs:
         shifts = sum(m.worked(view.now) - m.worked(self._began) for m in view.shop.machines)
         return self._work / shifts if shifts and self._arrivals >= _FEWEST_ARRIVALS else np.inf
 
-    def unsampled_loss(self) -> Floats:
-        """For long outages: the time that a job must expect to lose for each tick on a machine."""
-        return np.asarray(
-            self._are_long() * self._downtimes.mean(axis=1) / self._uptimes.mean(axis=1)
-        )
+    def losses(self) -> Floats:
+        """For each machine, the outage to expect for each tick that a job spends on it."""
+        return np.asarray(self._downtimes.mean(axis=1) / self._uptimes.mean(axis=1))
+
+    def unsampled_losses(self) -> Floats:
+        return np.asarray(self._are_long() * self.losses())
+
+    def mean_weight(self) -> float:
+        return self._weight / max(1, self._arrivals)
 
     def _are_long(self) -> np.ndarray:
         """A rare outage that outlasts a future would swamp the few that it falls in with noise."""
-        return np.asarray(self._downtimes[:, _SAMPLES // 2] > _LONG_OUTAGE * self._mean_time())
+        return np.asarray(self._downtimes[:, _SAMPLES // 2] > _LONG_OUTAGE * self.mean_time())
 
-    def _mean_time(self) -> float:
+    def mean_time(self) -> float:
         return float(self.memory.routes.work_before[-1] / max(1, len(self.memory.routes.delay)))
 
     def outlook(self, view: View, arrivals: int) -> Outlook:

@@ -58,7 +58,9 @@ class Rescheduler(Agent):
         jobs = self._open_jobs(view)
         if not jobs:
             return Plan([], trigger)
-        snapshot = self._photographer.snapshot(view, jobs)
+        return self._new_plan(view, self._photographer.snapshot(view, jobs), trigger)
+
+    def _new_plan(self, view: View, snapshot: Snapshot, trigger: str) -> Plan:
         schedules, search = self.search(snapshot, not self._has_planned, view, view.seed, view.now)
         self._has_planned = True
         weights = self.options.weights_for(schedules.objectives, view)
@@ -86,12 +88,15 @@ class Rescheduler(Agent):
         budget = Budget(options.evaluations)
         return schedules, memetic.search(schedules, optimiser, toolbox, budget, options.population)
 
+    def is_urgent(self, state: JobState) -> bool:
+        return state.job.weight >= self.options.urgent_weight
+
     def _trigger(self, view: View) -> str | None:
         options = self.options
         happened = {
             "failure": view.failed,
             "repair": view.repaired,
-            "urgent": any(job.job.weight >= options.urgent_weight for job in view.arrived),
+            "urgent": any(map(self.is_urgent, view.arrived)),
             "arrival": view.arrived,
         }
         if view.plan is None or not view.plan.binding:

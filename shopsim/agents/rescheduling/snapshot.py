@@ -35,6 +35,7 @@ class OpenJob(NamedTuple):
 @dataclass(frozen=True)
 class Snapshot:
     problem: Problem
+    jobs: list[OpenJob]
     tasks: list[Task]
 
     old_slots: list[Slot | None]
@@ -77,7 +78,7 @@ class Photographer:
             instability_costs=self._costs,
             plain=not any(each.calendar or each.setups for each in view.shop.machines),
         )
-        return Snapshot(problem, tasks, old_slots, list(view.repaired))
+        return Snapshot(problem, jobs, tasks, old_slots, list(view.repaired))
 
 
 def open_job(view: View, state: JobState) -> OpenJob | None:

@@ -3,6 +3,7 @@
 import math
 from itertools import chain
 
+from shopsim.agents.catalogue import make_agent
 from shopsim.agents.lookahead.agent import Lookahead
 from shopsim.agents.rescheduling.agent import Rescheduler
 from shopsim.experiment.comparison.design import Design, Precision
@@ -13,6 +14,7 @@ from shopsim.experiment.comparison.workers import all_cores, hire
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import half_width
 from shopsim.experiment.trial import Trial, compiled_form
+from shopsim.model.agent import Agent
 from shopsim.model.job_table import Floats
 from shopsim.scenario.sources import load_tiny
 
@@ -57,12 +59,14 @@ def _compile_first(design: Design) -> None:
     agents = list(design.agents.values())
     rules = [agent for agent in agents if compiled_form(agent)]
     # Users' own code must run only on their scenario.
-    planners = [
+    planners: list[Agent] = [
         agent
         for agent in agents
         if type(agent) is Lookahead
         or (type(agent) is Rescheduler and not (agent.options.choose or agent.options.customise))
     ]
+    if any(type(agent) is Lookahead for agent in agents):  # too few jobs come for it to anneal
+        planners.append(make_agent("emoea:preset=due-dates"))
     for agent in rules[:1] + planners:
         Trial(load_tiny(), 0).measure(agent)
 
