@@ -8,15 +8,13 @@ from shopsim.agents.dispatching.rule_file import FORMAT
 from shopsim.api.budgets import budget_of
 from shopsim.api.comparing import Comparison, compare, ranking_measure
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
-from shopsim.experiment.evolution.breeding import Evolution, Ground
+from shopsim.experiment.evolution.breeding import GENERATIONS, Evolution, Ground
 from shopsim.experiment.folder import check_free, write_whole
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.model.agent import Agent
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.writing import as_toml
-
-_GENERATIONS = 50
 
 
 class EvolvedRule:
@@ -77,7 +75,7 @@ def evolve(
     shop, seed, workers = as_scenario(scenario), check_seed(seed), worker_count(workers)
     measure = ranking_measure(measure, [shop])
     check_count("replications", replications, 100_000)
-    budget = budget_of(seconds, generations, "generations", progress, _GENERATIONS)
+    budget = budget_of(seconds, generations, "generations", progress, GENERATIONS)
     if out is not None:
         check_free(Path(out), force)
     Trial(shop, seed).measure(make_agent("spt"))  # says why, if the shop cannot finish

@@ -14,7 +14,7 @@ def evolve(
     loader: options.Loader,
     sources: options.Sources,
     out: Annotated[Path, Option(metavar="RULE_FILE", help="The rule file to write.")],
-    generations: Annotated[int | None, Option(metavar="N", help="50 by default.")] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="100 by default.")] = None,
     seconds: options.Seconds = None,
     population: Annotated[int, Option(metavar="N", help="Rules in each generation.")] = 250,
     measure: options.Measure = None,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count, islice
+from itertools import count, islice, product
 from random import Random
 
 import numpy as np
@@ -15,6 +15,7 @@ from shopsim.agents.dispatching.formula import parse
 from shopsim.agents.dispatching.rules import RULES
 from shopsim.experiment.evolution.trees import Breeder, Candidate, prunings, tree_of
 from shopsim.experiment.trial import Trial
+from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.model.job_table import Floats
 from shopsim.scenario.scenario import Scenario
 from shopsim.search.optimiser import Budget
@@ -22,9 +23,16 @@ from shopsim.search.optimiser import Budget
 TRAINING_SEEDS = 1_000_000
 """Training worlds have seeds from this far above the seed given."""
 
-_HEATS = ((1, 1), (0.35, 2), (0.1, 5))  # the share that goes on, and the new worlds that it meets
-_FINALS = ((30, 12), (6, 40))
-_SIZE_COST = 0.0004  # a node must earn this share of the measure
+GENERATIONS = 100
+
+Heats = Sequence[tuple[int, int]]
+
+# Rules differ by less than worlds do, so most of the work goes into telling the leaders apart.
+_HEATS = ((1, 2), (0.4, 4), (0.12, 14))  # the share that goes on, and the new worlds that it meets
+_FINALS = ((60, 30), (15, 100), (4, 300))  # the rules that go on, and their worlds
+_PRUNING = ((99, 20), (5, 200))
+_STARTS = (FUSED, "(p + 0.1 * winq + 0.2 * npt) * max(1, allowance / R) / w")
+_SIZE_COST = 0.0002  # a node must earn this share of the measure
 _TOURNAMENT, _ELITE, _CROSSOVER = 5, 8, 0.4
 
 
@@ -37,15 +45,18 @@ class Ground:
     def scores(self, rules: Sequence[CompiledRule], seeds: Sequence[int]) -> Floats:
         """A row for each rule and a column for each seed."""
 
-        def lane(first: int) -> list[list[float]]:
-            trials = (Trial(self.scenario, seed) for seed in seeds)
-            results = ([t.measure_rule(r) for r in rules[first :: self._workers]] for t in trials)
-            return [[each[self._measure] if each else math.inf for each in row] for row in results]
-
+        parts = min(len(rules), math.ceil(self._workers / len(seeds)))
         scores = np.empty((len(rules), len(seeds)))
+
+        def fill(task: tuple[int, int]) -> None:
+            column, first = task
+            trial = Trial(self.scenario, seeds[column])
+            for row in range(first, len(rules), parts):
+                measures = trial.measure_rule(rules[row])
+                scores[row, column] = measures[self._measure] if measures else math.inf
+
         with ThreadPoolExecutor(self._workers) as pool:
-            for first, found in enumerate(pool.map(lane, range(min(self._workers, len(rules))))):
-                scores[first :: self._workers] = np.transpose(found)
+            list(pool.map(fill, product(range(len(seeds)), range(parts))))
         return scores
 
 
@@ -86,20 +97,21 @@ class Evolution:
                     else toolbox.mutate(parent)
                 )
                 population.append(child)
-        return self._pruned(toolbox.rank(winners[::-1], _FINALS)[0])
+        share = min(1, budget.spent / GENERATIONS)
+        best = toolbox.rank(winners[::-1], _shortened(_FINALS, share))[0]
+        return self._pruned(best, _shortened(_PRUNING, share))
 
     def _first_population(self) -> list[Candidate]:
-        """The built-in rules, and random ones."""
+        """The built-in rules, two blends of them, and random ones."""
         known = [tree_of(parse(rule.priority, rule.parameters)) for rule in RULES.values()]
+        known += [tree_of(parse(text)) for text in _STARTS]
         population = [Candidate(tree, balance) for tree in known for balance in (1.0, 4.0, 20.0)]
         return population + [self._breeder.random(4.0) for _ in range(self._size - len(population))]
 
     def _select(self, ranked: list[Candidate]) -> Candidate:
         return ranked[min(self._rng.randrange(len(ranked)) for _ in range(_TOURNAMENT))]
 
-    def _race(
-        self, candidates: list[Candidate], heats: Sequence[tuple[int, int]]
-    ) -> list[Candidate]:
+    def _race(self, candidates: list[Candidate], heats: Heats) -> list[Candidate]:
         """The best first. Only the leaders of each heat meet more worlds."""
         ranked = list({(each.text, each.balance): each for each in candidates}.values())
         totals = np.zeros(len(ranked))
@@ -114,9 +126,12 @@ class Evolution:
             ranked[: len(leaders)], totals = [leaders[place] for place in order], totals[order]
         return ranked
 
-    def _pruned(self, best: Candidate) -> Candidate:
-        while (winner := self._race([best, *prunings(best)], ((99, 4), (5, 30)))[0]) != best:
-            if len(winner.tree) >= len(best.tree):
-                break
+    def _pruned(self, best: Candidate, heats: Heats) -> Candidate:
+        while len((winner := self._race([best, *prunings(best)], heats)[0]).tree) < len(best.tree):
             best = winner
         return best
+
+
+def _shortened(heats: Heats, share: float) -> Heats:
+    """A short training gets short finals."""
+    return [(entrants, math.ceil(worlds * share)) for entrants, worlds in heats]

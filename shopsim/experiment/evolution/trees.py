@@ -97,9 +97,11 @@ class Breeder:
         if kind < 0.4 and constants:
             place = rng.choice(constants)
             nodes = [_node(tree[place].value * rng.lognormvariate(0, 0.4))]
-        elif kind < 0.6:
+        elif kind < 0.45 and tree[place].arity:
+            nodes = tree[tree.searchSubtree(place + 1)]
+        elif kind < 0.63:
             nodes = [_node("+"), *branch, _node("*"), self._constant(-1), self._term()]
-        elif kind < 0.8:
+        elif kind < 0.85:
             nodes = [_node(rng.choice(_BRED)), *branch, *self._grow(rng.randint(0, 1))]
         else:
             nodes = self._grow(rng.randint(0, 2))
