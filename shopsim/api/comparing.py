@@ -15,7 +15,7 @@ from shopsim.experiment.comparison.design import Case, Design, Precision, sweep
 from shopsim.experiment.comparison.findings import findings
 from shopsim.experiment.comparison.journal import Journal
 from shopsim.experiment.comparison.ledger import Ledger
-from shopsim.experiment.folder import Folder
+from shopsim.experiment.folder import Folder, folder_for
 from shopsim.experiment.simulation import Progress
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent, name_of
@@ -162,7 +162,8 @@ def compare(
     )
     workers = None if workers is None else worker_count(workers)
     journal = None if out is None else Journal(Path(out), design.identity(), force)
-    folder = Folder(journal.path.parent, force or journal.resumes) if journal else None
+    tables = [table for case in cases for table in case.scenario.tables]
+    folder = folder_for(journal.path.parent, force or journal.resumes, tables) if journal else None
     try:
         result = Comparison(design, conduct(design, journal, workers, cluster, progress))
     except (KeyboardInterrupt, RunError) as error:

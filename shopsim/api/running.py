@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cached_property, partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from shopsim.agents.catalogue import AgentLike, as_agent
 from shopsim.api.loading import PathLike, as_scenario, check_seed
-from shopsim.experiment.folder import Folder
+from shopsim.experiment.folder import Folder, folder_for
 from shopsim.experiment.simulation import Progress, header_for, run_scenario
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.log.history import NOT_YET, History
@@ -146,7 +145,7 @@ def run(
         return Run(
             header_for(shop, decider, seed), measures, partial(_simulated, shop, decider, seed)
         )
-    folder = None if out is None else Folder(Path(out), force)
+    folder = None if out is None else folder_for(out, force, shop.tables)
     with folder.log() if folder else nullcontext() as log:
         result = Run._of(*run_scenario(shop, decider, seed, log, progress))
     if folder:

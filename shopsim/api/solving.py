@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -10,7 +9,7 @@ from shopsim.api.budgets import budget_of
 from shopsim.api.loading import PathLike, as_scenario, check_seed, worker_count
 from shopsim.api.problems import ShopProblem, WearingProblem
 from shopsim.api.solution import Solution
-from shopsim.experiment.folder import Folder
+from shopsim.experiment.folder import folder_for
 from shopsim.experiment.simulation import Progress
 from shopsim.model.plan import Front
 from shopsim.planning import catalogue
@@ -70,7 +69,7 @@ def solve(
     budget = budget_of(
         seconds, evaluations, "evaluations", progress, method.default_evaluations(task)
     )
-    folder = None if out is None else Folder(Path(out), force)
+    folder = None if out is None else folder_for(out, force, subject.tables)
     if seconds and not any(map(callable, [*(_listed(objectives) or ()), *options.values()])):
         _compile(subject, problem.objectives, label)
     budget.restart()

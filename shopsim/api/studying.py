@@ -1,6 +1,5 @@
 """`shopsim.study` and its result."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from shopsim.api.comparing import Comparison, compare
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment import study as experiments
-from shopsim.experiment.folder import Folder
+from shopsim.experiment.folder import folder_for
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import interval, rank
 from shopsim.log.tables import Table
@@ -137,7 +136,7 @@ def study(
     shop, seed, workers = as_scenario(scenario), check_seed(seed), worker_count(workers)
     for name, count in (("points", points), ("runs", runs), ("replications", replications)):
         check_count(name, count, 100_000)
-    folder = None if out is None else Folder(Path(out), force)
+    folder = None if out is None else folder_for(out, force, shop.tables)
     frozen = experiments.planning_points(shop, seed, evaluations)
     if len(frozen) < 2:
         raise InputError(f"{shop.name} has no planning point after the first. Add some failures.")

@@ -11,7 +11,10 @@ from shopsim.cli.terminal import show
 def list_built_ins(
     topic: Annotated[
         str | None,
-        Argument(help="scenarios, agents, algorithms, rules, routings, terms or measures."),
+        Argument(
+            help="scenarios, agents, algorithms, wearing-algorithms, rules, routings, terms "
+            "or measures."
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:

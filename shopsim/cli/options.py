@@ -75,10 +75,12 @@ class Loader:
             say(note)
         return scenario
 
-    def load_wearing(self, source: str) -> "WearingMachine":
+    def load_wearing(self, source: str, *more: str) -> "WearingMachine":
         from shopsim.planning.wearing.machine import load_wearing
         from shopsim.scenario.reading import Reading
 
+        if more:
+            raise InputError(f"{more[0]}: a wearing machine has one table. Name only that.")
         keywords: dict[str, Any] = self.keywords() | {"sheets": self.sheets or ()}
         overrides, reading = keywords.pop("overrides"), Reading(**keywords)
         machine = load_wearing(source, overrides, reading)

@@ -36,7 +36,7 @@ def solve(
 
         wearing = solving.means_wearing(sources[0], objectives, algorithm)
         result = solving.solve(
-            loader.load_wearing(sources[0]) if wearing else loader.load(*sources),
+            loader.load_wearing(*sources) if wearing else loader.load(*sources),
             objectives,
             algorithm,
             seconds=seconds,

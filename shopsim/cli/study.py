@@ -11,7 +11,9 @@ from shopsim.cli.terminal import say, show, working
 @options.loads_scenarios
 def study(
     loader: options.Loader,
-    source: Annotated[str, Argument(metavar="[SCENARIO]")] = "shen-yao",
+    source: Annotated[
+        str, Argument(metavar="[SCENARIO]", help="A shop with failures.")
+    ] = "shen-yao",
     points: Annotated[int, Option(metavar="N", help="Planning points to freeze.")] = 220,
     runs: Annotated[int, Option(metavar="N", help="Searches at each point.")] = 30,
     replications: Annotated[int, Option(metavar="N", help="Worlds for the whole runs.")] = 10,

@@ -48,9 +48,7 @@ def working(counted: str) -> Iterator[Callable[[int, int], None]]:
         with (
             bar,
             on_compile(
-                lambda: say(
-                    "Compiling kernels on first use, for up to half a minute. They are kept."
-                )
+                lambda: say("Compiling kernels on first use, for up to a minute. They are kept.")
             ),
         ):
             yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,9 +1,12 @@
 """The folder that results go to. A file there is either whole or named as partial."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import product
+from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, TextIO
 
 from shopsim.log.tables import Table
@@ -28,18 +31,28 @@ def no_room(path: Path, error: OSError) -> RunError:
     return RunError(f"{path}: cannot write it: {error.strerror}. Make room, or change --out.")
 
 
-def check_free(path: Path, force: bool) -> None:
+def check_free(path: Path, force: bool) -> "Folder":
+    """The folder in which this one file can be written."""
     if path.is_dir() or (path.exists() and not force):
         raise InputError(f"{path} exists. Choose another file, or replace one with --force.")
+    return Folder(path.parent, force=True, results=())
 
 
 def write_whole(path: Path, text: str, force: bool) -> None:
     """Write one file, so that no failure can leave half of it."""
-    check_free(path, force)
-    folder = Folder(path.parent, force=True, results=())
+    folder = check_free(path, force)
     with folder.text(path.name) as file:
         file.write(text)
     folder.commit()
+
+
+def folder_for(out: str | PathLike[str], force: bool, inputs: Iterable[Path]) -> "Folder":
+    """A user's table may well be called jobs.csv, and not even --force may cost them that."""
+    for read, name in product(inputs, _RESULTS):
+        with suppress(OSError):
+            if read.samefile(Path(out, name)):
+                raise InputError(f"results in {out} would replace {read}. Choose another folder.")
+    return Folder(Path(out), force)
 
 
 class Folder:
@@ -50,8 +63,9 @@ class Folder:
         try:
             self._earlier = [name for name in results if (self.path / name).exists()]
             self.path.mkdir(parents=True, exist_ok=True)
+            TemporaryFile(dir=self.path).close()  # so that no long search is in vain
         except OSError as error:
-            raise self._unusable(error) from None
+            raise _unusable(error, self.path) from None
         self._journal = self.path / JOURNAL if results else None
         if (self._earlier or (self._journal and self._journal.exists())) and not force:
             raise InputError(
@@ -86,7 +100,7 @@ class Folder:
             # A path with bytes that are not text can reach a scenario's name.
             file = path.open("w", encoding="utf-8", errors="replace", newline="")
         except OSError as error:
-            raise self._unusable(error) from None
+            raise _unusable(error, error.filename) from None
         try:
             with file:
                 yield file
@@ -115,10 +129,11 @@ class Folder:
             if self._journal:
                 self._journal.unlink(missing_ok=True)
         except OSError as error:
-            raise self._unusable(error) from None
+            raise _unusable(error, error.filename) from None
         self._earlier, self._staged = [], []
 
-    def _unusable(self, error: OSError) -> InputError:
-        return InputError(
-            f"{error.filename}: cannot write there: {error.strerror}. Give --out a writable folder."
-        )
+
+def _unusable(error: OSError, path: Path) -> InputError:
+    return InputError(
+        f"{path}: cannot write there: {error.strerror}. Give --out a writable folder."
+    )

@@ -35,6 +35,9 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     """Readers add here whatever they had to interpret."""
 
+    tables: list[Path] = field(default_factory=list)
+    """The table files that have been read."""
+
     flow_times: dict[str, float] = field(default_factory=dict)
     """The reader of a production log adds each order's real flow time."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -43,6 +44,9 @@ class Scenario:
 
     notes: Sequence[str] = field(default=(), repr=False)
     """How the files were read, where that took any interpretation."""
+
+    tables: Sequence[Path] = field(default=(), repr=False)
+    """The table files that its jobs came from."""
 
     real_flow_times: Mapping[str, float] = field(default_factory=dict, repr=False)
     """By job, if the scenario was read from a production log."""

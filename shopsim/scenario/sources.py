@@ -50,7 +50,9 @@ def load_scenario(
     scenario = build_scenario(document, source, paths[0].absolute().stem)
     for doubt in scenario.doubts:
         warnings.warn(doubt, ShopsimWarning, stacklevel=3)
-    return replace(scenario, notes=reading.notes, real_flow_times=reading.flow_times)
+    return replace(
+        scenario, notes=reading.notes, tables=reading.tables, real_flow_times=reading.flow_times
+    )
 
 
 def load_tiny() -> Scenario:

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -7,8 +8,10 @@ import time
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import shopsim
+from shopsim.cli import app
 from shopsim.log.measures import MEASURES
 from tests.scenario.test_bad_input import assert_refused
 
@@ -44,6 +47,22 @@ def test_earlier_results_are_replaced_only_by_force(cli):
     assert json.loads(Path("out/summary.json").read_text())["agent"] == "fifo"
     assert Path("out/notes.txt").read_text() == "mine"
     assert_refused(cli("run", "tiny", "--out", "out/notes.txt"), "writable folder")
+
+
+@pytest.mark.parametrize("command", ["run", "solve", "compare", "study"])
+def test_not_even_force_replaces_the_orders(cli, command):
+    orders = "job,operation,machine,duration\nA,1,M,2\n"
+    Path("jobs.csv").write_text(orders)
+    Path("shop.toml").write_text('tables = "jobs.csv"')
+    for source in ("jobs.csv", "shop.toml"):
+        assert_refused(cli(command, source, "--out", ".", "--force"), "would replace", "jobs.csv")
+    assert Path("jobs.csv").read_text() == orders
+
+
+def test_an_unusable_folder_is_refused_before_the_work(cli):
+    Path("file").touch()
+    endless = "--generations", 10**9, "--out", "file/rule.toml"
+    assert_refused(cli("evolve", "classic", *endless), "writable folder")
 
 
 def test_a_run_that_fails_spares_earlier_results(cli):
@@ -85,6 +104,32 @@ def test_ctrl_c_leaves_a_readable_log(tmp_path):
     assert process.returncode == 130 and "Traceback" not in message and str(log) in message
     lines = [json.loads(line) for line in log.read_text().splitlines()]
     assert lines[0]["format"] == 1 and lines[-1]["status"] == "interrupted"
+
+
+def test_a_kill_spares_earlier_results(tmp_path):
+    shopsim.run("tiny", "spt", out=tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    log = tmp_path / "events.jsonl.partial"
+    process = subprocess.Popen([*COMMAND, "run", "shen-yao", "--out", tmp_path, "--force"])
+    while process.poll() is None and not (log.exists() and log.read_text().count('"plan"') > 20):
+        time.sleep(0.05)
+    process.kill()
+    process.wait()
+    assert {path: path.read_bytes() for path in tmp_path.iterdir() if path != log} == before
+    with pytest.warns(shopsim.ShopsimWarning, match="cut short"):
+        shopsim.replay(log)
+
+
+def test_a_second_run_compiles_nothing():
+    shopsim.run("tiny")
+    assert not subprocess.run([*COMMAND, "run", "tiny"], capture_output=True, check=True).stderr
+
+
+@pytest.mark.parametrize("command", get_command(app).commands)
+def test_each_help_has_an_example_with_its_own_options(cli, command):
+    example, options = cli(command, "--help").out.split("Example: ")[1].split("Options:")
+    assert example.startswith(f"shopsim {command} ")
+    assert set(re.findall(r"--[a-z]+", example)) <= set(re.findall(r"--[a-z]+", options))
 
 
 def test_help_needs_no_heavy_library():

@@ -7,6 +7,7 @@ Python, so a formula from a stranger can do no harm.
 import ast
 import math
 import operator
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -112,7 +113,8 @@ def parse(text: str, constants: Mapping[str, float] | None = None) -> Formula:
     if len(text) > MOST_CHARACTERS:
         raise ValueError(f"the formula is over the limit of {MOST_CHARACTERS} characters.")
     try:
-        tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval")
+        with warnings.catch_warnings(action="ignore"):  # about Python, which this is not
+            tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ValueError(f"cannot read '{text:.80}'. Write a formula like 2*p + winq.") from None
     return Formula(text, tuple(_postfix(tree.body, constants or {}, MOST_DEPTH)))

@@ -68,7 +68,7 @@ def sweep(name: str, scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> l
         case = Case(name, shown, scenario)
         if changes:
             varied = build_scenario(override(scenario.document, changes), case.title, name)
-            case = replace(case, scenario=varied)
+            case = replace(case, scenario=replace(varied, tables=scenario.tables))
         cases.append(case)
     return cases
 

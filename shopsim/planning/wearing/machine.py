@@ -49,6 +49,8 @@ class WearingMachine:
     columns: np.ndarray | None
     """A row each of times, compressions, costs and limits; None to draw them from the seed."""
 
+    tables: Sequence[Path] = ()
+
     def drawn(self, seed: int) -> Wear:
         columns, settings = self.columns, self.settings
         if columns is None:
@@ -114,7 +116,8 @@ def load_wearing(source: str, overrides: Mapping[str, Any], reading: Reading) ->
         rows.append(values)
         names[name] = None
     reading.notes.append(sheet.account([]))
-    return WearingMachine(Path(source).stem, list(names), settings, np.array(rows, float).T)
+    columns = np.array(rows, float).T
+    return WearingMachine(Path(source).stem, list(names), settings, columns, reading.tables)
 
 
 def _assign_roles(sheet: Sheet, reading: Reading) -> None:

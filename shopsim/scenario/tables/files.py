@@ -70,6 +70,7 @@ def _files(path: Path) -> list[Path]:
 
 
 def grids_of(path: Path, reading: Reading) -> list[Grid]:
+    reading.tables.append(path.absolute())
     if path.suffix.lower() in WORKBOOKS:
         return read_workbook(path, reading)
     return [read_delimited(read_text(path, reading), str(path), reading.columns)]
