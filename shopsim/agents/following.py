@@ -37,7 +37,8 @@ class Follower(Agent):
             for step, operation in enumerate(job.job.operations):
                 _, machine, _ = self._places.get((job.job.name, step), (0, "", None))
                 if operation.shortest and self._machines.get(machine) not in operation.times:
-                    return f"operation {step + 1} of job {job.job.name} has no place in the plan"
+                    fault = f"cannot run on {machine}" if machine else "has no place in the plan"
+                    return f"operation {step + 1} of job {job.job.name} {fault}"
         return None
 
     def plan(self, view: View) -> Plan | None:

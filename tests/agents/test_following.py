@@ -41,6 +41,12 @@ def test_a_job_outside_the_plan_is_named(plan):
         completions(shop("MN", *JOBS, job("Other", {"N": 1})), f"follow:plan={plan}")
 
 
+def test_a_machine_that_cannot_do_the_work_is_named(plan):
+    plan.write_text(plan.read_text().replace("2,N", "2,M"))
+    with pytest.raises(shopsim.RunError, match="operation 2 of job Early cannot run on M"):
+        completions(shop("MN", *JOBS), f"follow:plan={plan}")
+
+
 @given(shops(), seeds)
 def test_following_a_rules_order_is_possible_in_any_world(document, seed):
     schedule = shopsim.run(scenario(document), "spt").schedule

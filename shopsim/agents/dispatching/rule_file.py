@@ -25,7 +25,7 @@ class RuleFile(Options):
 def read_rule_file(path: Path) -> tuple[str, dict[str, Any]]:
     """The routing, and the options of the agent `rule`."""
     document = read_toml(read_text(path, Reading()), path)
-    if (found := document.get("format", FORMAT)) != FORMAT:
+    if (found := document.get("format", FORMAT)) not in (FORMAT, str(FORMAT)):
         raise InputError(
             f"{path}: this shopsim reads rules of format {FORMAT}, not {found}. Upgrade it."
         )

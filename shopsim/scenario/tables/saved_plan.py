@@ -27,8 +27,10 @@ def read_saved_plan(path: Path) -> SavedPlan:
         {},
     )
     for row in sheet.rows:
-        job, machine = (_ESCAPED.sub("", sheet.name(row, role)) for role in ("job", "machine"))
+        job, machine = (_ESCAPED.sub("", sheet.text(row, role)) for role in ("job", "machine"))
         step, start, end = (cells.number(row, role) for role in ("operation", "start", "end"))
+        if not (job and machine):
+            raise sheet.fault(row, "expected the names of a job and a machine. Fill them in.")
         if not step or step % 1 or start is None:
             raise sheet.fault(row, "expected a start, and an operation numbered from 1. Mend it.")
         if (job, int(step) - 1) in rows:

@@ -10,6 +10,7 @@ from shopsim.scenario.tables.headings import HEADER_WITHIN, recognised, role_of
 from shopsim.scenario.values import UNITS
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|summe?:?|gesamt:?", re.IGNORECASE)
+_FAILED_FORMULA = re.compile(r"#(N/A|UNCALCULATED|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!)")
 _RULE = re.compile(r"[-=:+_` ]*")
 
 
@@ -81,6 +82,12 @@ class Sheet:
         return self.headings[self.roles[role]]
 
     def name(self, row: Row, role: str) -> str:
+        if _FAILED_FORMULA.fullmatch(text := self.text(row, role)):
+            message = f"{text} is a spreadsheet's error, and no name. Mend the formula."
+            raise self.fault(row, message, self.roles[role])
+        return text
+
+    def text(self, row: Row, role: str) -> str:
         """The text of a cell, as typed; empty if the sheet has no such column."""
         text = as_text(row.cells[self.roles[role]]) if role in self.roles else ""
         return text if text.isascii() else normalize("NFC", text).replace("\xa0", " ")

@@ -184,6 +184,8 @@ def test_a_stray_cell_cannot_exhaust_the_memory(cli):
         ("job,op,M1,M2\nA,1,0,0", ["line 2", "no machine"]),
         ("job,routing\nA,M1[3] -> M2", ["line 2", "cannot read 'M2'"]),
         ("job,due\nA,3", ["routings"]),
+        (f"{HEAD}\nA,1,#N/A,3", ["line 2, column 'machine'", "Mend the formula"]),
+        (f"{HEAD}\nA,1,M,3\n#REF!,2,M,3", ["line 3, column 'job'", "Mend the formula"]),
         (HEAD, ["no rows"]),
     ],
 )
