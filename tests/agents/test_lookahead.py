@@ -138,9 +138,22 @@ def another_future(world, instant):
     ],
 )
 def test_no_agent_sees_the_future(spec, stated):
+    changes = {"arrivals.jobs": 50, "failures.mtbf": 400}
+    decisions_before(500, "busy-flexible", changes, spec, stated)
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_nor_does_lookahead_when_it_plans(stated):
+    changes = {"arrivals.jobs": 150}
+    lines = decisions_before(70, "shen-yao", changes, "lookahead:effort=2000", stated)
+    assert any(line.get("binding") for line in lines)
+
+
+def decisions_before(time, name, changes, spec, stated):
+    """Asserts that another future leaves them as they are."""
     varies = {"distribution": "uniform", "low": 0.5, "high": 2}
-    changes = {"arrivals.jobs": 50, "warmup_jobs": 0, "variability": varies, "failures.mtbf": 400}
-    loaded, instant = shopsim.load("busy-flexible", overrides=changes), 500 * TICKS
+    loaded = shopsim.load(name, overrides=changes | {"warmup_jobs": 0, "variability": varies})
+    instant = time * TICKS
     world = draw_world(loaded, 1)
     if not stated:
         machines = tuple(replace(each, failures=None) for each in world.shop.machines)
@@ -159,8 +172,9 @@ def test_no_agent_sees_the_future(spec, stated):
     _, second = run(
         replace(changed, jobs=changed.jobs._replace(actual=world.jobs.actual * (1 + open_options)))
     )
-    before = [line for line in first if line["time"] <= 500]
+    before = [line for line in first if line["time"] <= time]
     assert len(before) > 50 and second[: len(before)] == before and second != first
+    return before
 
 
 def test_an_evolved_rule_is_saved_and_used(cli):

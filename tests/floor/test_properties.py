@@ -1,6 +1,7 @@
 """Random shops under every agent, against the independent checker."""
 
 import json
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -33,6 +34,16 @@ def test_rules_make_possible_histories(document, rule, seed):
 @given(document=shops(), seed=seeds)
 def test_planners_make_possible_histories(planner, document, seed):
     assert len(check(document, log_text(document, planner, seed))) == len(document["jobs"])
+
+
+@given(shops(), seeds, st.sampled_from([0.2, 1, 1000]))
+def test_lookahead_changes_between_planning_and_simulating(document, seed, load):
+    with (
+        patch("shopsim.agents.lookahead.beliefs._FEWEST_ARRIVALS", 0),
+        patch.multiple("shopsim.agents.lookahead.agent", _LIGHT=load, _LOADED=load),
+    ):
+        log = log_text(document, LOOKAHEAD, seed)
+    assert len(check(document, log)) == len(document["jobs"])
 
 
 @given(shops(certain=True), st.sampled_from(PLANNERS), seeds)
