@@ -24,7 +24,7 @@ def evolve(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Breed a priority rule for a shop, and test it against the best built-in one.
+    """Breed a priority rule for a shop, and test it on new worlds.
 
     Example: shopsim evolve classic --out my-rule.toml
     """

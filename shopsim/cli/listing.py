@@ -18,7 +18,7 @@ def list_built_ins(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Explain the bundled scenarios, the agents, the rules and their options.
+    """Explain the bundled shops, the agents and the rules.
 
     Example: shopsim list rules
     """

@@ -21,7 +21,7 @@ def replay(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Check a log and give its results, or ask what another agent would have done.
+    """Check a log, or ask what another agent would have done.
 
     Example: shopsim replay results/events.jsonl --agent atc --from 400 --out what-if
     """

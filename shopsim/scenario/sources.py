@@ -4,6 +4,7 @@ import tomllib
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +23,11 @@ from shopsim.scenario.tables.files import TABLE_FORMATS, TABLE_SUFFIXES, read_ta
 from shopsim.scenario.tables.headings import by_role
 
 FORMATS = ("toml", "json", *LAYOUTS, *TABLE_FORMATS)
+WHOLE_SHOPS = (".toml", ".fjs", ".json")
 
 # Tables are read in the light of these keys, so changes to them come first.
 _READ_FIRST = ("time_unit", "start", "tables")
+_RESULTS = ("events.jsonl", "schedule.csv")
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
@@ -67,6 +70,8 @@ def _find(source: str) -> Path:
         raise InputError(f"{source}: no such file or bundled scenario. {suggest(source, names)}")
     if path.suffix.lower() in _OTHER_WORKBOOKS:
         raise InputError(f"{source}: shopsim does not read {path.suffix}. Save it as .xlsx or CSV.")
+    if path.name.startswith(_RESULTS[0]) or all(isfile(path / each) for each in _RESULTS):
+        raise InputError(f"{source}: these are a run's results. Give them to shopsim replay.")
     return path
 
 
@@ -75,7 +80,7 @@ def _read(paths: list[Path], reading: Reading) -> Document:
     if reading.format and reading.format not in FORMATS:
         raise InputError(f"unknown format '{reading.format}'. {suggest(reading.format, FORMATS)}")
     path, suffix = paths[0], paths[0].suffix.lower()
-    if len(paths) > 1 and (whole := [p for p in paths if p.suffix in (".toml", ".fjs", ".json")]):
+    if len(paths) > 1 and (whole := [p for p in paths if p.suffix in WHOLE_SHOPS]):
         raise InputError(f"{whole[0]}: only tables can be read together. Name this file alone.")
     by_name = len(paths) > 1 or path.is_dir() or suffix in TABLE_SUFFIXES
     if reading.format in TABLE_FORMATS or (by_name and not reading.format):

@@ -59,6 +59,16 @@ def test_not_even_force_replaces_the_orders(cli, command):
     assert Path("jobs.csv").read_text() == orders
 
 
+def test_a_file_in_the_wrong_place_is_told_where_it_belongs(cli):
+    cli("run", "tiny", "--agent", "spt", "--out", "out")
+    cli("import", "tiny", "--out", "shop.toml")
+    assert_refused(cli("run", "out"), "shopsim replay")
+    assert_refused(cli("run", "out/events.jsonl"), "shopsim replay")
+    assert_refused(cli("run", "tiny", "--agent", "shop.toml"), "is a scenario")
+    for shop in ("tiny", "shop.toml"):
+        assert_refused(cli("solve", shop, "--algorithm", "moead"), "only the wearing machine")
+
+
 def test_an_unusable_folder_is_refused_before_the_work(cli):
     Path("file").touch()
     endless = "--generations", 10**9, "--out", "file/rule.toml"

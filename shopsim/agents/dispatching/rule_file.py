@@ -29,5 +29,7 @@ def read_rule_file(path: Path) -> tuple[str, dict[str, Any]]:
         raise InputError(
             f"{path}: this shopsim reads rules of format {FORMAT}, not {found}. Upgrade it."
         )
+    if "machines" in document:
+        raise InputError(f"{path}: this is a scenario. Give --agent a name or a rule file.")
     rule = RuleFile.read(str(path), document)
     return rule.routing, rule.model_dump(exclude={"format", "routing"}, exclude_none=True)

@@ -14,6 +14,7 @@ from shopsim.model.errors import InputError
 from shopsim.model.time import LONGEST
 from shopsim.scenario.generation import Streams
 from shopsim.scenario.reading import Reading
+from shopsim.scenario.sources import WHOLE_SHOPS, bundled
 from shopsim.scenario.tables.cells import Cells
 from shopsim.scenario.tables.files import grids_of
 from shopsim.scenario.tables.sheet import Sheet
@@ -85,7 +86,13 @@ def load_wearing(source: str, overrides: Mapping[str, Any], reading: Reading) ->
     settings = Settings.read(source, overrides)
     if source == GENERATOR:
         return WearingMachine(source, [f"J{n + 1}" for n in range(settings.jobs)], settings, None)
-    grids = [grid for grid in grids_of(Path(source), reading) if grid.rows]
+    path = Path(source)
+    if (source in bundled() and not path.is_file()) or path.suffix in WHOLE_SHOPS:
+        raise InputError(
+            f"{source}: this is a job shop, and the algorithm or an objective fits only the "
+            f"wearing machine. Leave it out, or solve {GENERATOR}."
+        )
+    grids = [grid for grid in grids_of(path, reading) if grid.rows]
     sheet = Sheet(grids[0], {}) if grids else None
     if not sheet or not 0 < len(sheet.rows) <= MOST_JOBS:
         raise InputError(f"{source}: expected a table of 1 to {MOST_JOBS:,} jobs. Check the file.")
@@ -117,7 +124,7 @@ def load_wearing(source: str, overrides: Mapping[str, Any], reading: Reading) ->
         names[name] = None
     reading.notes.append(sheet.account([]))
     columns = np.array(rows, float).T
-    return WearingMachine(Path(source).stem, list(names), settings, columns, reading.tables)
+    return WearingMachine(path.stem, list(names), settings, columns, reading.tables)
 
 
 def _assign_roles(sheet: Sheet, reading: Reading) -> None:
