@@ -28,6 +28,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.solve
 	$(BIN)/python -m benchmarks.agents
+	$(BIN)/python -m benchmarks.evolution
 	$(BIN)/python -m benchmarks.proactive
 
 clean:

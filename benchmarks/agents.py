@@ -1,4 +1,4 @@
-"""Look-ahead, evolved rules and the due-date preset, against each shop's best built-in rule.
+"""Look-ahead and the due-date preset, against each shop's best built-in rule.
 
 The best rule and routing are picked on the very worlds that it is then compared on, which favours
 it. Nothing was tuned on these seeds.
@@ -6,13 +6,12 @@ it. Nothing was tuned on these seeds.
 
 from itertools import takewhile
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import shopsim
-from benchmarks.harness import target, timed
+from benchmarks.harness import target
 from shopsim.experiment.statistics import interval, rank
 from shopsim.model.job_table import unpack
 from shopsim.model.time import TICKS
@@ -22,7 +21,7 @@ from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import build_scenario
 
 SEEDS = 20
-TARGETS = {"shen-yao": (-3, 0), "busy-flexible": (-12, -3), "classic": (-25, -10)}
+TARGETS = {"shen-yao": -3, "busy-flexible": -12, "classic": -25}
 PRESET = "emoea:preset=due-dates"
 EFFORTS = (0, 3000, 10_000, 30_000)
 
@@ -100,16 +99,11 @@ def plot(title: str, points: list[tuple[float, ...]]) -> None:
 
 
 def table(name: str) -> None:
-    contest, (ahead, evolved) = Contest(name), TARGETS[name]
+    contest, ahead = Contest(name), TARGETS[name]
     efforts = EFFORTS if name == "classic" else EFFORTS[-1:]
     points = [contest.enter(f"lookahead:effort={effort}") for effort in efforts]
     target("lookahead", points[-1][0], most=ahead)
     target("lookahead on listed worlds", contest.enter("lookahead", listed=True)[0], most=ahead)
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "evolved.toml")
-        seconds, rule = timed(lambda: shopsim.evolve(contest.shop, out=path))
-        print(f"  {rule.formula}; balance {rule.balance}; {seconds:.0f} s of training")
-        target("evolved rule", contest.enter(str(path))[0], most=evolved)
     if name == "classic":
         plot(name, points)
     change, _, instability = contest.enter(PRESET)

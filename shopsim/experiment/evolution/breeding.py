@@ -16,6 +16,7 @@ from shopsim.agents.dispatching.rules import RULES
 from shopsim.experiment.evolution.trees import Breeder, Candidate, prunings, tree_of
 from shopsim.experiment.trial import Trial
 from shopsim.kernels.dispatching.priority import FUSED
+from shopsim.log.measures import Measures
 from shopsim.model.job_table import Floats
 from shopsim.scenario.scenario import Scenario
 from shopsim.search.optimiser import Budget
@@ -29,10 +30,10 @@ Heats = Sequence[tuple[int, int]]
 
 # Rules differ by less than worlds do, so most of the work goes into telling the leaders apart.
 _HEATS = ((1, 2), (0.4, 4), (0.12, 14))  # the share that goes on, and the new worlds that it meets
-_FINALS = ((60, 30), (15, 100), (4, 300))  # the rules that go on, and their worlds
+_FINALS = ((150, 20), (30, 100), (6, 400))  # the rules that go on, and their worlds
 _PRUNING = ((99, 20), (5, 200))
-_STARTS = (FUSED, "(p + 0.1 * winq + 0.2 * npt) * max(1, allowance / R) / w")
-_SIZE_COST = 0.0002  # a node must earn this share of the measure
+_BLENDS = (FUSED, "(p + 0.1 * winq + 0.2 * npt) * max(1, allowance / R) / w")
+_SIZE_COST = 0.0002  # a node must earn this share of the avoidable part of the measure
 _TOURNAMENT, _ELITE, _CROSSOVER = 5, 8, 0.4
 
 
@@ -53,11 +54,15 @@ class Ground:
             trial = Trial(self.scenario, seeds[column])
             for row in range(first, len(rules), parts):
                 measures = trial.measure_rule(rules[row])
-                scores[row, column] = measures[self._measure] if measures else math.inf
+                scores[row, column] = self._avoidable(measures) if measures else math.inf
 
         with ThreadPoolExecutor(self._workers) as pool:
             list(pool.map(fill, product(range(len(seeds)), range(parts))))
         return scores
+
+    def _avoidable(self, measures: Measures) -> float:
+        has_bound = self._measure == "weighted_tardiness"
+        return measures[self._measure] - has_bound * measures["tardiness_bound"]
 
 
 class Evolution:
@@ -97,14 +102,15 @@ class Evolution:
                     else toolbox.mutate(parent)
                 )
                 population.append(child)
+        blends = [Candidate(tree_of(parse(text)), 4.0) for text in _BLENDS]
         share = min(1, budget.spent / GENERATIONS)
-        best = toolbox.rank(winners[::-1], _shortened(_FINALS, share))[0]
+        best = toolbox.rank([*blends, *winners[::-1]], _shortened(_FINALS, share))[0]
         return self._pruned(best, _shortened(_PRUNING, share))
 
     def _first_population(self) -> list[Candidate]:
         """The built-in rules, two blends of them, and random ones."""
         known = [tree_of(parse(rule.priority, rule.parameters)) for rule in RULES.values()]
-        known += [tree_of(parse(text)) for text in _STARTS]
+        known += [tree_of(parse(text)) for text in _BLENDS]
         population = [Candidate(tree, balance) for tree in known for balance in (1.0, 4.0, 20.0)]
         return population + [self._breeder.random(4.0) for _ in range(self._size - len(population))]
 

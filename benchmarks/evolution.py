@@ -1,0 +1,27 @@
+"""Evolved rules against each shop's best built-in rule, on a few worlds and on many."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import shopsim
+from benchmarks.agents import Contest
+from benchmarks.harness import target, timed
+
+TARGETS = {"shen-yao": 0, "busy-flexible": -3, "classic": -10}
+MANY = 1000
+
+
+def main() -> None:
+    for name, most in TARGETS.items():
+        contest = Contest(name)
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "evolved.toml")
+            seconds, rule = timed(partial(shopsim.evolve, name, replications=MANY, out=path))
+            print(rule)
+            target("seconds of training", seconds, most=300)
+            target("evolved rule", contest.enter(str(path))[0], most=most)
+
+
+if __name__ == "__main__":
+    main()
