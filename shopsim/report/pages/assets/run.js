@@ -31,11 +31,12 @@ function describePlan(index) {
   const plan = data.plans[index], { moves, unmoved, added } = movesBetween(data.plans[index - 1], plan);
   byId("plans").selectedIndex = index;
   byId("plan-summary").textContent =
-    `Trigger: ${plan.trigger}. ${plan.binding ? "A plan" : "A forecast"} of ${plan.operation.length} operations` +
+    `Trigger: ${plan.trigger}. ${plan.binding ? "A plan" : "A forecast"} of ${plan.operation.length} ` +
+    (plan.operation.length === 1 ? "operation" : "operations") +
     (plan.front.length ? `, chosen from a front of ${plan.front.length}.` : ".");
   if (plan.front.length) drawFrontLines(byId("front"), plan);
   else byId("front").textContent = "The agent made this plan without a front.";
-  byId("moved-summary").textContent = `${moves.length} moved, ${unmoved} stayed and ${added} are new since the plan before.`;
+  byId("moved-summary").textContent = `${moves.length} moved, ${unmoved} stayed and ${added} new since the plan before.`;
   fillTable(byId("moved"), ["Operation", "Machine", "Start"], moves.slice(0, 200).map(({ operation, from, to, shift }) => [
     nameOf(operation),
     data.machines[from] + (from === to ? "" : ` → ${data.machines[to]}`),
