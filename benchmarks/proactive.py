@@ -1,6 +1,7 @@
 """The proactive planners: Monte Carlo's speed, default runs, and each paper's comparison."""
 
 from statistics import fmean
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -77,7 +78,10 @@ def monte_carlo_speed() -> None:
 def default_runs() -> None:
     la38, wearing = data_folder() / "jsp/la38.txt", ("wearing-machine", "--set", "jobs=100")
     for *what, algorithm in ((la38, "metamodel"), (la38, "moeda"), (*wearing, "adk-sa-nsga2")):
-        seconds, megabytes = command("solve", *what, "--algorithm", algorithm)
+        with TemporaryDirectory() as cache:  # Empty, so each pays for all its compilation.
+            seconds, megabytes = command(
+                "solve", *what, "--algorithm", algorithm, NUMBA_CACHE_DIR=cache
+            )
         target(f"{algorithm} seconds", seconds, most=60)
         target(f"{algorithm} megabytes", megabytes, most=1000)
 
@@ -98,6 +102,8 @@ def meta_model_fit(names: list[str]) -> None:
 
 def contest(title: str, subjects, objectives, algorithms: list[str], evaluations: int) -> None:
     """Coverage is of the first algorithm against each other, and the reverse."""
+    for algorithm in algorithms:  # Unmeasured, so that none is charged for compilation.
+        shopsim.solve(subjects[0], objectives, algorithm, workers=1, evaluations=evaluations)
     for budget in ({"evaluations": evaluations}, {"seconds": SECONDS}):
         rows = {algorithm: [] for algorithm in algorithms}
         for subject, seed in ((each, seed) for each in subjects for seed in SEEDS):
