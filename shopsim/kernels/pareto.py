@@ -87,6 +87,10 @@ def truncate(neighbours: Keys, index: int, alive: Ints, firsts: Ints, removals: 
             if alive[member]:
                 while not alive[neighbours[member, firsts[member]] & index]:
                     firsts[member] += 1
+                # Speed trick: equals are common, and would be compared to the end of their rows.
+                # This key is an earlier one's, at distance 0, and that one would go first.
+                if neighbours[member, firsts[member]] < member:
+                    continue
                 if worst < 0 or _more_crowded(neighbours, index, alive, firsts, member, worst):
                     worst = member
         alive[worst] = False
@@ -97,8 +101,6 @@ def _more_crowded(
     neighbours: Keys, index: int, alive: Ints, firsts: Ints, one: int, other: int
 ) -> bool:
     mine, yours, last = firsts[one], firsts[other], len(alive) - 1
-    if neighbours[one, mine] <= index and _are_equal(neighbours[one], other):
-        return False
     while mine < last and yours < last:
         if not alive[neighbours[one, mine] & index]:
             mine += 1
@@ -109,12 +111,3 @@ def _more_crowded(
         else:
             return bool(neighbours[one, mine] < neighbours[other, yours])
     return False
-
-
-@inline
-def _are_equal(neighbours: Keys, other: int) -> bool:
-    """Speed trick: equals are common, and would be compared to the end of their rows."""
-    place = 0
-    while neighbours[place] < other:
-        place += 1
-    return bool(neighbours[place] == other)

@@ -59,6 +59,7 @@ def by_adaptive_weights(objectives: Floats, count: int) -> Ints:
 
 def by_strength(objectives: Floats, count: int) -> Ints:
     """SPEA2 (Zitzler, Laumanns and Thiele, 2001), with distances in shares of each range."""
+    objectives = np.asfortranarray(objectives)  # speed trick: all that follows reads columns
     size, raw = len(objectives), dominance_counts(objectives)[2]
     neighbours, bits = np.empty((size, size), np.int32), size.bit_length()
     pareto.measure(np.ascontiguousarray(normalised(objectives).T), np.empty(size), bits, neighbours)
