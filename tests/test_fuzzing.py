@@ -14,12 +14,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shopsim
-from shopsim.scenario.tables.saved_plan import read_saved_plan
+from shopsim.readers.tables.saved_plan import read_saved_plan
 from shopsim.scenario.writing import as_toml
 from tests.helpers import TESTS
 from tests.planning.test_wearing import TABLE
-from tests.scenario.tables.test_orders import CLEAN
-from tests.scenario.tables.test_production_log import LOG
+from tests.readers.tables.test_orders import CLEAN
+from tests.readers.tables.test_production_log import LOG
 
 pytestmark = pytest.mark.filterwarnings("ignore::shopsim.ShopsimWarning")
 

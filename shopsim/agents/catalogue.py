@@ -22,8 +22,8 @@ from shopsim.agents.rescheduling.options import EmoeaOptions, Nsga2AgentOptions,
 from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
+from shopsim.readers.tables.saved_plan import read_saved_plan
 from shopsim.scenario.overrides import parse_value
-from shopsim.scenario.tables.saved_plan import read_saved_plan
 
 AgentLike = Agent | str | Path | Callable[..., Any]
 

@@ -10,7 +10,7 @@ from typing import Any
 import cloudpickle
 
 from shopsim.model.errors import InputError, suggest
-from shopsim.scenario.reading import read_bytes
+from shopsim.readers.reading import read_bytes
 
 
 def find(path: Path, name: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 from shopsim.experiment.comparison.workers import all_cores
 from shopsim.model.errors import InputError
-from shopsim.scenario.reading import Reading
+from shopsim.readers.reading import Reading
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.sources import load_scenario
 

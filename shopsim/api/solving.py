@@ -15,7 +15,7 @@ from shopsim.model.plan import Front
 from shopsim.planning import catalogue
 from shopsim.planning.objectives import Objective
 from shopsim.planning.wearing.machine import COSTS, GENERATOR, WearingMachine, load_wearing
-from shopsim.scenario.reading import Reading
+from shopsim.readers.reading import Reading
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.sources import load_tiny
 from shopsim.search.optimiser import Budget

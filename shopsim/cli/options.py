@@ -77,7 +77,7 @@ class Loader:
 
     def load_wearing(self, source: str, *more: str) -> "WearingMachine":
         from shopsim.planning.wearing.machine import load_wearing
-        from shopsim.scenario.reading import Reading
+        from shopsim.readers.reading import Reading
 
         if more:
             raise InputError(f"{more[0]}: a wearing machine has one table. Name only that.")

@@ -6,15 +6,10 @@ from shopsim.model.distribution import Distribution
 from shopsim.model.errors import suggest
 from shopsim.model.shop import Failures, Machine, Setups
 from shopsim.model.time import Clock, Interval, merge, to_ticks
+from shopsim.readers.document import MOST_MACHINES
 from shopsim.scenario.faults import Fault, Place
 from shopsim.scenario.limits import MOST_WINDOWS
-from shopsim.scenario.schema import (
-    MOST_MACHINES,
-    FailuresSection,
-    MachineSection,
-    MachineSettings,
-    ScenarioFile,
-)
+from shopsim.scenario.schema import FailuresSection, MachineSection, MachineSettings, ScenarioFile
 from shopsim.scenario.shifts import build_calendar
 from shopsim.scenario.values import Random
 

@@ -7,7 +7,7 @@ from copy import deepcopy
 from typing import Any
 
 from shopsim.model.errors import InputError, suggest
-from shopsim.scenario.scenario import Document
+from shopsim.readers.document import Document
 
 # Setting one key of a group takes the place of the others.
 _ALTERNATIVES = (

@@ -17,7 +17,8 @@ from shopsim.model.preferences import (
     weigh,
 )
 from shopsim.model.time import to_ticks
-from shopsim.scenario.values import Instant, Number, Section, signed_number
+from shopsim.readers.literals import signed_number
+from shopsim.scenario.values import Instant, Number, Section
 
 _STRENGTHS = {
     "equally": 1,

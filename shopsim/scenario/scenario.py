@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
@@ -13,15 +12,13 @@ from shopsim.model.job_table import JobTable, JobTableBuilder
 from shopsim.model.preferences import Preferences
 from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER, Clock, Interval, to_ticks
+from shopsim.readers.document import Document
 from shopsim.scenario import limits
 from shopsim.scenario.demand import build_demand, delay_after
 from shopsim.scenario.faults import Fault, dotted, first_fault
 from shopsim.scenario.machines import MachinePark
 from shopsim.scenario.schema import JobSection, Preamble, ScenarioFile
 from shopsim.scenario.workload import overload
-
-Document = dict[str, Any]
-"""A scenario as a TOML file gives it. Every other format is read into the same shape."""
 
 
 @dataclass(frozen=True, eq=False)

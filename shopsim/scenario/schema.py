@@ -7,10 +7,11 @@ from pydantic import BaseModel, BeforeValidator, Field, field_validator, model_v
 
 from shopsim.model.errors import suggest
 from shopsim.model.time import SECONDS_IN
+from shopsim.readers.document import MOST_JOBS, MOST_MACHINES
+from shopsim.readers.literals import UNITS, as_datetime, parse_date
 from shopsim.scenario.preferences import PreferencesSection
 from shopsim.scenario.shifts import Weekly
 from shopsim.scenario.values import (
-    UNITS,
     Deadline,
     Duration,
     Instant,
@@ -22,13 +23,9 @@ from shopsim.scenario.values import (
     Random,
     Section,
     Whole,
-    as_datetime,
-    parse_date,
 )
 
 FORMAT = 1
-MOST_MACHINES = 10_000
-MOST_JOBS = 10_000_000
 
 
 def _some_machine(times: Any) -> Any:

@@ -11,16 +11,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from shopsim.model.errors import InputError, ShopsimWarning, some, suggest
+from shopsim.readers.document import Document
+from shopsim.readers.instances import LAYOUTS, read_json_instance, read_text_instance
+from shopsim.readers.reading import Reading, read_text
+from shopsim.readers.tables.delimited import has_headings
+from shopsim.readers.tables.files import TABLE_FORMATS, TABLE_SUFFIXES, read_tables
+from shopsim.readers.tables.headings import by_role
 from shopsim.scenario.faults import Fault, first_fault
-from shopsim.scenario.instances import LAYOUTS, read_json_instance, read_text_instance
 from shopsim.scenario.limits import MOST_NESTING, has_deep_key, nests_too_deep
 from shopsim.scenario.overrides import override
-from shopsim.scenario.reading import Reading, read_text
-from shopsim.scenario.scenario import Document, Scenario, build_scenario, explain, read_clock
+from shopsim.scenario.scenario import Scenario, build_scenario, explain, read_clock
 from shopsim.scenario.schema import TablesSection
-from shopsim.scenario.tables.delimited import has_headings
-from shopsim.scenario.tables.files import TABLE_FORMATS, TABLE_SUFFIXES, read_tables
-from shopsim.scenario.tables.headings import by_role
 
 FORMATS = ("toml", "json", *LAYOUTS, *TABLE_FORMATS)
 WHOLE_SHOPS = (".toml", ".fjs", ".json")

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from shopsim.scenario.scenario import Document
+from shopsim.readers.document import Document
 from shopsim.scenario.schema import FORMAT
 
 _WIDTH = 100

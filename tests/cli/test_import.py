@@ -9,7 +9,7 @@ import shopsim
 from shopsim.scenario.sources import bundled
 from shopsim.scenario.writing import as_toml
 from tests.helpers import job, shop
-from tests.scenario.tables.test_orders import CLEAN, JOBS
+from tests.readers.tables.test_orders import CLEAN, JOBS
 from tests.scenario.test_bad_input import assert_refused
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from shopsim.agents.dispatching.rules import DEFAULT_ROUTING
 from shopsim.agents.options import Options
 from shopsim.model.errors import InputError
-from shopsim.scenario.reading import Reading, read_text
+from shopsim.readers.reading import Reading, read_text
 from shopsim.scenario.sources import read_toml
 
 FORMAT = 1

@@ -18,7 +18,7 @@ from shopsim.model.errors import RunError, ShopsimWarning
 from shopsim.model.plan import Front, Plan, Slot
 from shopsim.model.time import NEVER, to_ticks
 from shopsim.model.view import JobState, View
-from shopsim.scenario.tables.saved_plan import read_saved_plan
+from shopsim.readers.tables.saved_plan import read_saved_plan
 from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.memetic import Memetic
 from shopsim.search.optimiser import Budget, Search

@@ -12,12 +12,12 @@ from shopsim.agents.options import Options
 from shopsim.kernels.wearing import Wear
 from shopsim.model.errors import InputError
 from shopsim.model.time import LONGEST
+from shopsim.readers.reading import Reading
+from shopsim.readers.tables.cells import Cells
+from shopsim.readers.tables.files import grids_of
+from shopsim.readers.tables.sheet import Sheet
 from shopsim.scenario.generation import Streams
-from shopsim.scenario.reading import Reading
 from shopsim.scenario.sources import WHOLE_SHOPS, bundled
-from shopsim.scenario.tables.cells import Cells
-from shopsim.scenario.tables.files import grids_of
-from shopsim.scenario.tables.sheet import Sheet
 
 GENERATOR = "wearing-machine"
 COSTS = ("operating_cost", "rescheduling_cost")

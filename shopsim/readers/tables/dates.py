@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
-from shopsim.scenario.values import parse_date
+from shopsim.readers.literals import parse_date
 
 STYLES = ("dmy", "mdy", "ymd", "excel", "numbers")
 

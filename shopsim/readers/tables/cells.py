@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeVar
 
 from shopsim.model.errors import InputError
 from shopsim.model.time import SECONDS_IN
-from shopsim.scenario.reading import Reading
-from shopsim.scenario.tables.dates import Dates, from_excel
-from shopsim.scenario.tables.grid import Cell, Row, as_text
-from shopsim.scenario.tables.headings import split_unit
-from shopsim.scenario.tables.numbers import Numbers
-from shopsim.scenario.tables.sheet import Sheet
-from shopsim.scenario.values import UNITS, parse_span, signed_number
+from shopsim.readers.literals import UNITS, parse_span, signed_number
+from shopsim.readers.reading import Reading
+from shopsim.readers.tables.dates import Dates, from_excel
+from shopsim.readers.tables.grid import Cell, Row, as_text
+from shopsim.readers.tables.headings import split_unit
+from shopsim.readers.tables.numbers import Numbers
+from shopsim.readers.tables.sheet import Sheet
 
 Value = TypeVar("Value")
 

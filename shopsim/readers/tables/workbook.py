@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from shopsim.model.errors import InputError, suggest
-from shopsim.scenario.reading import MOST_UNPACKED_BYTES, Reading, read_bytes
-from shopsim.scenario.tables.grid import Cell, Grid, Row
+from shopsim.readers.reading import MOST_UNPACKED_BYTES, Reading, read_bytes
+from shopsim.readers.tables.grid import Cell, Grid, Row
 
 MOST_CELLS = 20_000_000
 

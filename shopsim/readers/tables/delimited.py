@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from shopsim.model.errors import InputError
-from shopsim.scenario.tables.grid import Cell, Grid, Row, usual_width
-from shopsim.scenario.tables.headings import HEADER_WITHIN, recognised
+from shopsim.readers.tables.grid import Cell, Grid, Row, usual_width
+from shopsim.readers.tables.headings import HEADER_WITHIN, recognised
 
 _SEPARATORS = "\t;,| "
 _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[^\w\n]*$', re.IGNORECASE | re.MULTILINE)

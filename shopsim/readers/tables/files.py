@@ -6,18 +6,18 @@ from pathlib import Path
 
 from shopsim.model.errors import InputError, suggest
 from shopsim.model.time import Clock
-from shopsim.scenario.reading import Reading, read_text
-from shopsim.scenario.scenario import Document
-from shopsim.scenario.tables.assembly import assemble
-from shopsim.scenario.tables.dates import STYLES
-from shopsim.scenario.tables.delimited import read_delimited
-from shopsim.scenario.tables.grid import Grid
-from shopsim.scenario.tables.headings import by_role, role_of
-from shopsim.scenario.tables.numbers import MARKS
-from shopsim.scenario.tables.orders import Unrecognised, read_part
-from shopsim.scenario.tables.production_log import is_log, read_log
-from shopsim.scenario.tables.sheet import Sheet
-from shopsim.scenario.tables.workbook import read_workbook
+from shopsim.readers.document import Document
+from shopsim.readers.reading import Reading, read_text
+from shopsim.readers.tables.assembly import assemble
+from shopsim.readers.tables.dates import STYLES
+from shopsim.readers.tables.delimited import read_delimited
+from shopsim.readers.tables.grid import Grid
+from shopsim.readers.tables.headings import by_role, role_of
+from shopsim.readers.tables.numbers import MARKS
+from shopsim.readers.tables.orders import Unrecognised, read_part
+from shopsim.readers.tables.production_log import is_log, read_log
+from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.workbook import read_workbook
 
 TABLE_FORMATS = ("table", "matrix", "log")
 WORKBOOKS = (".xlsx", ".xlsm")

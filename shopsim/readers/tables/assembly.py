@@ -5,12 +5,12 @@ from typing import Any
 
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.model.time import Clock
-from shopsim.scenario.scenario import Document
-from shopsim.scenario.tables.cells import Span
-from shopsim.scenario.tables.orders import Order, Part
-from shopsim.scenario.tables.routings import Step
-from shopsim.scenario.tables.spelling import Spellings
-from shopsim.scenario.values import as_datetime
+from shopsim.readers.document import Document
+from shopsim.readers.literals import as_datetime
+from shopsim.readers.tables.cells import Span
+from shopsim.readers.tables.orders import Order, Part
+from shopsim.readers.tables.routings import Step
+from shopsim.readers.tables.spelling import Spellings
 
 
 def assemble(parts: list[Part], clock: Clock, notes: list[str]) -> Document:

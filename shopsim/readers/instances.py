@@ -12,9 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from shopsim.model.errors import InputError, some, suggest
-from shopsim.scenario.reading import Reading
-from shopsim.scenario.scenario import Document
-from shopsim.scenario.schema import MOST_JOBS, MOST_MACHINES
+from shopsim.readers.document import MOST_JOBS, MOST_MACHINES, Document
+from shopsim.readers.reading import Reading
 
 Route = list[dict[int, float]]
 """For each operation of a job, its time on each machine."""

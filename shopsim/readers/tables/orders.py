@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shopsim.model.errors import InputError, some
-from shopsim.scenario.reading import Reading
-from shopsim.scenario.tables import routings as layouts
-from shopsim.scenario.tables.cells import Cells, Span
-from shopsim.scenario.tables.grid import Row, as_text
-from shopsim.scenario.tables.routings import Routings
-from shopsim.scenario.tables.sheet import Sheet
-from shopsim.scenario.tables.spelling import Spellings, folded
+from shopsim.readers.reading import Reading
+from shopsim.readers.tables import routings as layouts
+from shopsim.readers.tables.cells import Cells, Span
+from shopsim.readers.tables.grid import Row, as_text
+from shopsim.readers.tables.routings import Routings
+from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.spelling import Spellings, folded
 
 _FACTS = ("release", "due", "weight", "family", "product", "quantity")
 

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from shopsim.model.errors import InputError, some
 from shopsim.model.time import SECONDS_IN, TICKS, Clock, Interval, merge, to_ticks, to_units
-from shopsim.scenario.reading import Reading
-from shopsim.scenario.scenario import Document
-from shopsim.scenario.tables.capacity import usual_places, usual_shifts
-from shopsim.scenario.tables.cells import Cells, Moment, Span
-from shopsim.scenario.tables.orders import Order, read_orders
-from shopsim.scenario.tables.sheet import Sheet
-from shopsim.scenario.tables.spelling import Spellings, folded
-from shopsim.scenario.values import as_datetime
+from shopsim.readers.document import Document
+from shopsim.readers.literals import as_datetime
+from shopsim.readers.reading import Reading
+from shopsim.readers.tables.capacity import usual_places, usual_shifts
+from shopsim.readers.tables.cells import Cells, Moment, Span
+from shopsim.readers.tables.orders import Order, read_orders
+from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.spelling import Spellings, folded
 
 
 class Booking(NamedTuple):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from shopsim.model.errors import InputError
 from shopsim.model.plan import SavedPlan
-from shopsim.scenario.reading import Reading
-from shopsim.scenario.tables.cells import Cells
-from shopsim.scenario.tables.files import grids_of
-from shopsim.scenario.tables.sheet import Sheet
+from shopsim.readers.reading import Reading
+from shopsim.readers.tables.cells import Cells
+from shopsim.readers.tables.files import grids_of
+from shopsim.readers.tables.sheet import Sheet
 
 _ESCAPED = re.compile(r"^'(?=\s*[=+\-@])")  # as our own tables keep a name from being a formula
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from shopsim.model.errors import InputError, suggest
-from shopsim.scenario.tables.grid import Row, as_text
-from shopsim.scenario.values import UNITS
+from shopsim.readers.literals import UNITS
+from shopsim.readers.tables.grid import Row, as_text
 
 HEADER_WITHIN = 60
 """How many title rows may stand above the headings."""

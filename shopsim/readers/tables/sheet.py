@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from unicodedata import normalize
 
 from shopsim.model.errors import InputError, some
-from shopsim.scenario.tables.grid import Grid, Row, as_text, filled
-from shopsim.scenario.tables.headings import HEADER_WITHIN, recognised, role_of
-from shopsim.scenario.values import UNITS
+from shopsim.readers.literals import UNITS
+from shopsim.readers.tables.grid import Grid, Row, as_text, filled
+from shopsim.readers.tables.headings import HEADER_WITHIN, recognised, role_of
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|summe?:?|gesamt:?", re.IGNORECASE)
 _FAILED_FORMULA = re.compile(r"#(N/A|UNCALCULATED|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!)")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from unicodedata import normalize
 
-from shopsim.scenario.values import signed_number
+from shopsim.readers.literals import signed_number
 
 MARKS = {"point": ".", "comma": ","}
 

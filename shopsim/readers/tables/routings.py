@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from shopsim.scenario.tables.cells import Cells, Span, is_blank
-from shopsim.scenario.tables.grid import Cell, Row, as_text
-from shopsim.scenario.tables.headings import is_remark
-from shopsim.scenario.tables.numbers import is_number
-from shopsim.scenario.tables.sheet import Sheet
-from shopsim.scenario.tables.spelling import folded
-from shopsim.scenario.values import parse_span
+from shopsim.readers.literals import parse_span
+from shopsim.readers.tables.cells import Cells, Span, is_blank
+from shopsim.readers.tables.grid import Cell, Row, as_text
+from shopsim.readers.tables.headings import is_remark
+from shopsim.readers.tables.numbers import is_number
+from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.spelling import folded
 
 _OUTSIDE_BRACKETS = r"(?![^\[(]{0,40}[\])])"
 _ARROW = re.compile(r"(?:[-=]{0,3}>|→|⇒|;|\n)")

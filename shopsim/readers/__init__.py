@@ -1,0 +1,1 @@
+"""Users' tables, logs and instance files, turned into scenario documents."""
