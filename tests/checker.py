@@ -33,7 +33,7 @@ def inside(instant, intervals):
 
 class Machine:
     def __init__(self, keys, until):
-        self.keys, self.outages, self.stays = keys, [], []
+        self.keys, self.outages, self.stays, self.running = keys, [], [], None
         self.shifts = list(weekly(keys.get("shifts", ["00:00-24:00"]), until))
         self.closed = [*weekly(keys.get("breaks", []), until), *keys.get("maintenance", [])]
 
@@ -62,41 +62,68 @@ def check(document, log):
     events = [json.loads(line, parse_float=Decimal) for line in log.splitlines()[1:]]
     assert [event["time"] for event in events] == sorted(event["time"] for event in events)
     assert events[-1]["event"] == "end"
-    machines, centre = {}, {}
+    machines = {}
     for keys in document["machines"]:
         count = keys.get("count", 1)
         for name in (
             [f"{keys['name']} {n + 1}" for n in range(count)] if count > 1 else [keys["name"]]
         ):
-            machines[name], centre[name] = Machine(keys, events[-1]["time"]), keys["name"]
+            machines[name] = Machine(keys, events[-1]["time"])
     arrivals, seen = read_events(events, machines)
     assert sorted(arrivals) == sorted(job["name"] for job in document["jobs"])
 
-    completions = {}
+    completions, surplus = {}, []
     for job in document["jobs"]:
         ready = job.get("release", 0)
         assert arrivals[job["name"]]["time"] == ready
         for number, operation in enumerate(job["operations"], 1):
             stay = seen.pop((job["name"], number))
             name, start, end = stay["machine"], stay["start"], stay["finish"]
-            machine, planned = machines[name], operation["times"][centre[name]]
+            ready = max(ready, operation.get("not_before", 0))
             assert stay.get("setup", start) >= ready, "precedence is broken"
-            if min(operation["times"].values()) == 0:
-                assert (planned, start, end) == (0, ready, ready)
+            logged = arrivals[job["name"]]["operations"][number - 1]
+            if "lead_time" in operation:
+                assert (name, start, end) == (None, ready, ready + operation["lead_time"])
             else:
-                actual = arrivals[job["name"]]["operations"][number - 1].get("actual", {})
-                factors = machine.keys.get("variability", {}).get("values", [1])
-                assert actual.get(name, planned) in [planned * factor for factor in factors]
-                assert machine.can_work(start) and machine.can_work(end - Decimal("1e-6"))
-                assert machine.kept_work(start, end) == actual.get(name, planned)
-                machine.stays.append((stay.get("setup", start), start, end, job.get("family", "")))
+                family = operation.get("family", job.get("family", ""))
+                check_stay(operation, logged, stay, machines[name], ready, family)
+                if operation.get("running") and not logged.get("running") and end > start:
+                    surplus.append(running_on(operation))
             ready = end + operation.get("delay", 0)
         completions[job["name"]] = ready
     assert not seen, "work was done that no job asked for"
     assert events[-1]["time"] == max(completions.values())
     for machine in machines.values():
         check_machine(machine, events[-1]["time"])
+        has_room = not machine.running and any(machine.keys["name"] in each for each in surplus)
+        assert not has_room, "a running operation was denied a free machine"
     return completions
+
+
+def running_on(operation):
+    return list(operation["times"]) if operation["running"] is True else [operation["running"]]
+
+
+def check_stay(operation, logged, stay, machine, ready, family):
+    name, start, end, centre = stay["machine"], stay["start"], stay["finish"], machine.keys["name"]
+    stated = 0 if operation.get("running") else operation.get("setup", 0)
+    setups = stated if isinstance(stated, dict) else dict.fromkeys(operation["times"], stated)
+    times = {key: time or setups.get(key, 0) for key, time in operation["times"].items()}
+    planned, own = times[centre], setups.get(centre, 0) if operation["times"][centre] else 0
+    if min(times.values()) == 0 and not logged.get("running"):
+        assert (planned, start, end) == (0, ready, ready)
+        return
+    actual = logged.get("actual", {}).get(name, planned)
+    factors = machine.keys.get("variability", {}).get("values", [1])
+    assert actual in [planned * factor for factor in factors]
+    assert machine.can_work(start) and machine.can_work(end - Decimal("1e-6"))
+    assert machine.kept_work(start, end) == actual
+    if logged.get("running"):
+        assert centre in running_on(operation) and not machine.running
+        assert "setup" not in stay and machine.working_time(0, start) == 0
+        machine.running = end, family
+    else:
+        machine.stays.append((stay.get("setup", start), start, end, family, own))
 
 
 def read_events(events, machines):
@@ -127,10 +154,13 @@ def read_events(events, machines):
 
 def check_machine(machine, until):
     stays, family = sorted(machine.stays), machine.keys.get("initial_family")
-    for (_, _, end, _), (begin, *_) in pairwise(stays):
+    if machine.running:
+        end, family = machine.running
+        assert all(end <= begin for begin, *_ in stays), "work went ahead of a running operation"
+    for (_, _, end, *_), (begin, *_) in pairwise(stays):
         assert end <= begin, "two operations overlap"
-    for begin, start, _, next_family in stays:
-        needed = machine.setup(family, next_family)
+    for begin, start, _, next_family, own in stays:
+        needed = own + machine.setup(family, next_family)
         assert machine.can_work(begin)
         if machine.keys.get("on_failure") == "restart":
             assert machine.working_time(begin, start) >= needed

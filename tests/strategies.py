@@ -37,6 +37,30 @@ surprises = _optional(
 )
 
 
+some_details = _optional(
+    not_before=instants, label=st.sampled_from([10, "0020", "saw"]), delay=times
+)
+
+
+@st.composite
+def _detailed_operations(draw, names):
+    operation = draw(some_details)
+    if draw(st.integers(0, 4)) == 0:
+        return operation | {"lead_time": draw(times)} | draw(_optional(supplier=st.just("S")))
+    own = draw(st.dictionaries(st.sampled_from(names), times, min_size=1))
+    setup = times | st.dictionaries(st.sampled_from(list(own)), times)
+    return operation | {"times": own} | draw(_optional(setup=setup, family=families))
+
+
+@st.composite
+def _maybe_running(draw, job):
+    first, *rest = job["operations"]
+    if running := draw(st.sampled_from([False, False, True, *list(first.get("times", ()))[:1]])):
+        first = first | {"running": running, "not_before": 0}
+        return job | {"release": 0, "operations": [first, *rest]}
+    return job
+
+
 @st.composite
 def shops(draw, certain=False, most_jobs=7):
     """With `certain`, nothing fails and no time varies."""
@@ -57,10 +81,12 @@ def shops(draw, certain=False, most_jobs=7):
         {"times": st.dictionaries(st.sampled_from(names), times, min_size=1)},
         optional={} if plain else {"delay": times},
     )
+    detailed = draw(st.booleans())
+    operations = _detailed_operations(names) if detailed else operations
     job = st.fixed_dictionaries(
         {"operations": st.lists(operations, min_size=1, max_size=4), "family": families},
-        optional={"release": instants, "due": instants, "weight": st.sampled_from([0, 1, 2, 4])},
+        optional={"release": instants, "due": instants | st.just(-2), "weight": st.sampled_from([0, 1, 2, 4])},
     )
-    jobs = draw(st.lists(job, min_size=1, max_size=most_jobs))
+    jobs = draw(st.lists(job.flatmap(_maybe_running) if detailed else job, min_size=1, max_size=most_jobs))
     jobs = [each | {"name": f"J{number}"} for number, each in enumerate(jobs)]
     return {"time_unit": "hours", "machines": machines, "jobs": jobs}

@@ -35,6 +35,8 @@ class Follower(Agent):
         """What the plan has no place for, among the jobs that have just arrived."""
         for job in view.arrived if view.plan and view.plan.binding else view.jobs.values():
             for step, operation in enumerate(job.job.operations):
+                if operation.running:
+                    continue
                 _, machine, _ = self._places.get((job.job.name, step), (0, "", None))
                 if operation.shortest and self._machines.get(machine) not in operation.times:
                     fault = f"cannot run on {machine}" if machine else "has no place in the plan"
@@ -69,9 +71,11 @@ class Follower(Agent):
                 held.add(job.index)
                 continue
             index, operation = self._machines[name], job.job.operations[step]
-            machine, family = view.shop.machines[index], job.job.family
-            begin = max(ready.get(job.index) or _ready(job, free), free[index])
-            setup = machine.setups.time(families[index], family) if machine.setups else 0
+            machine, family = view.shop.machines[index], job.job.family_at(step)
+            begin = max(
+                _earliest(job, step, ready.get(job.index) or _ready(job, free)), free[index]
+            )
+            setup = operation.setups.get(index, 0) + machine.changeover(families[index], family)
             start = machine.next_open(machine.finish(begin, setup))
             free[index], families[index] = machine.finish(start, operation.times[index]), family
             ready[job.index] = free[index] + operation.delay
@@ -81,6 +85,17 @@ class Follower(Agent):
     def _is_past(self, key: tuple[str, int]) -> bool:
         job = self._seen.get(key[0])
         return key[1] < job.first_unstarted if job else self._took_over
+
+
+def _earliest(job: JobState, step: int, ready: int) -> int:
+    """When a step may begin, if the job's last stay on a machine lets it go on at `ready`."""
+    operations, first = job.job.operations, step
+    while first > job.first_unstarted and not operations[first - 1].shortest:
+        first -= 1
+    if any(each.has_details for each in operations):
+        for operation in operations[first:step]:
+            ready = operation.passed(ready)
+    return max(ready, operations[step].not_before)
 
 
 def _ready(job: JobState, free: list[int]) -> int:

@@ -12,8 +12,8 @@ from shopsim.floor.station import Station
 from shopsim.floor.timeline import ARRIVAL, CALL, HANDOVER, MOVE, Alarm, Timeline
 from shopsim.floor.watchdog import Watchdog
 from shopsim.model.agent import Agent
-from shopsim.model.events import Arrival, End, Event, Handover, NewPlan, new_work
-from shopsim.model.job import ActualTimes
+from shopsim.model.events import Arrival, End, Event, Handover, NewPlan, Work, new_work
+from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.job_table import unpack
 from shopsim.model.plan import Plan
 from shopsim.model.time import NEVER
@@ -102,7 +102,14 @@ class Floor:
                 self._actual[index] = actual
             view.jobs[index] = state = JobState(index, job, job.operations[0])
             view.arrived.append(state)
-            self._make_ready(state)
+            if state.operation.running:
+                (machine,) = state.operation.times
+                self._stations[machine].take_running(state, self._actual_time(state, machine))
+                self._restless.add(machine)
+            elif state.operation.not_before > job.release:
+                self._hold(state, state.operation.not_before)
+            else:
+                self._make_ready(state)
         view.all_arrived = True
 
     def _set_wake(self, _: object = None) -> None:
@@ -117,13 +124,13 @@ class Floor:
         job.status, job.ready = "waiting", view.now
         while job.step < len(job.job.operations):
             times = job.operation.times
-            if 0 not in times.values():
+            if times and 0 not in times.values():
                 if self._following:
                     self._restless.update(times)
                 else:
                     self._ready.append(job)
                 return
-            machine = min(times, key=times.__getitem__)
+            machine = min(times, key=times.__getitem__, default=NO_MACHINE)
             self._timeline.events.append(
                 new_work((view.now, "start", job.index, job.step, machine))
             )
@@ -140,21 +147,35 @@ class Floor:
             self._make_ready(job)
 
     def _step_on(self, job: JobState, machine: int) -> bool:
-        """Finish the job's operation. False if a delay must pass before it goes on."""
-        timeline, delay = self._timeline, job.operation.delay
-        timeline.events.append(new_work((timeline.instant, "finish", job.index, job.step, machine)))
-        job.step, job.machine = job.step + 1, None
+        """Finish the job's operation, or send it out. False if time must pass before it goes on."""
+        timeline, operation = self._timeline, job.operation
+        end = timeline.instant + operation.lead_time
+        finish = new_work((end, "finish", job.index, job.step, machine))
+        if operation.lead_time:
+            self._report_later(finish)
+        else:
+            timeline.events.append(finish)
+        job.step, job.machine, ready = job.step + 1, None, end + operation.delay
         if job.step < len(job.job.operations):
-            job.operation = job.job.operations[job.step]
-        if delay:
+            job.operation = operation = job.job.operations[job.step]
+            if operation.not_before > ready:
+                ready = operation.not_before
+        if ready == timeline.instant:
+            return True
+        self._hold(job, ready)
+        return False
 
-            def end_move(_: object) -> None:
-                timeline.call()
-                self._make_ready(job)
+    def _report_later(self, work: Work) -> None:
+        timeline = self._timeline
+        Alarm(timeline, work.time, MOVE + work.job, lambda _: timeline.events.append(work))
 
-            job.status, job.ready = "moving", timeline.instant + delay
-            Alarm(timeline, job.ready, MOVE + job.index, end_move)
-        return not delay
+    def _hold(self, job: JobState, until: int) -> None:
+        def end_move(_: object) -> None:
+            self._timeline.call()
+            self._make_ready(job)
+
+        job.status, job.ready = "moving", until
+        Alarm(self._timeline, until, MOVE + job.index, end_move)
 
     def _switch(self, machine: MachineState) -> None:
         """A machine has failed or been repaired."""
@@ -225,12 +246,16 @@ class Floor:
         job.machine, job.joined = machine.index, view.now
         machine.queue.append(job)
         machine.queued_work += times[machine.index]
+        if job.operation.setups:
+            machine.queued_setup += job.operation.setups.get(machine.index, 0)
         if machine.job is None:
             self._restless.add(machine.index)
 
     def _leave_queue(self, job: JobState, machine: MachineState) -> None:
         machine.queue.remove(job)
         machine.queued_work -= job.operation.times[machine.index]
+        if job.operation.setups:
+            machine.queued_setup -= job.operation.setups.get(machine.index, 0)
         job.machine = None
 
     def _serve(self, station: Station) -> bool:
@@ -253,6 +278,9 @@ class Floor:
             if (job := self.referee.choose(machine)) is None:
                 return False
             self._leave_queue(job, machine)
-        actual = self._actual.get(job.index)
-        station.take(job, (actual[job.step] if actual else job.operation.times)[machine.index])
+        station.take(job, self._actual_time(job, machine.index))
         return True
+
+    def _actual_time(self, job: JobState, machine: int) -> int:
+        actual = self._actual.get(job.index)
+        return (actual[job.step] if actual else job.operation.times)[machine]

@@ -56,12 +56,19 @@ class Station:
 
     def take(self, job: JobState, actual: int) -> None:
         """Begin a job's current operation, whose processing will really take `actual`."""
-        state, setups, family = self.state, self.machine.setups, job.job.family
-        setup = setups.time(state.family, family) if setups else 0
-        state.job, state.family = job, family
+        setup = self.state.setup_for(job)
+        self._load(job, actual)
+        self._begin_stage(setup)
+
+    def take_running(self, job: JobState, actual: int) -> None:
+        """Hold a job that is set up already. It goes on once the machine is up and on shift."""
+        self._load(job, actual)
+        self.state.stage, self.state.expected_work = "set up", job.operation.times[self.index]
+
+    def _load(self, job: JobState, actual: int) -> None:
+        self.state.job, self.state.family = job, job.operation.family or job.job.family
         job.status, job.machine = "working", self.index
         self._processing = actual
-        self._begin_stage(setup)
 
     def process(self) -> None:
         """Go on from a finished setup."""

@@ -18,19 +18,41 @@ class Outages(NamedTuple):
     end: Ints
 
 
+class LoneJobs(NamedTuple):
+    """The columns of a `JobTable` that the bound needs."""
+
+    release: Ints
+    first_operation: Ints
+    not_before: Ints
+    delay: Ints
+    first_option: Ints
+    machine: Ints
+    setup: Ints
+    actual: Ints
+
+
+def lone_jobs(jobs: JobTable) -> LoneJobs:
+    details = jobs.all_details()
+    by_operation = details.not_before, jobs.pauses(), jobs.first_option
+    by_option = jobs.machine, details.setup, jobs.actual
+    return LoneJobs(jobs.release, jobs.first_operation, *by_operation, *by_option)
+
+
 @kernel
 def complete_alone(
-    jobs: JobTable, calendars: Calendars, outages: Outages, restarts: Ints, completion: Ints
+    jobs: LoneJobs, calendars: Calendars, outages: Outages, restarts: Ints, completion: Ints
 ) -> None:
-    """Setups are left out: another job might have done them."""
+    """Changeovers are left out: another job might have done them."""
     for job in range(len(jobs.release)):
         ready = jobs.release[job]
         for operation in range(jobs.first_operation[job], jobs.first_operation[job + 1]):
             # A later start never ends sooner, so the earliest finish is best at every step.
-            earliest = NEVER
+            earliest, ready = NEVER, max(ready, jobs.not_before[operation])
             for option in range(jobs.first_option[operation], jobs.first_option[operation + 1]):
-                machine, work = jobs.machine[option], jobs.actual[option]
-                end = _finish(calendars, outages, machine, restarts[machine] > 0, ready, work)
+                machine, end = jobs.machine[option], ready
+                for work in (jobs.setup[option], jobs.actual[option]):
+                    if work:
+                        end = _finish(calendars, outages, machine, restarts[machine] > 0, end, work)
                 earliest = min(earliest, end)
             ready = earliest + jobs.delay[operation]
         completion[job] = ready
@@ -40,8 +62,6 @@ def complete_alone(
 def _finish(
     calendars: Calendars, outages: Outages, machine: int, restarts: bool, now: int, work: int
 ) -> int:
-    if work == 0:
-        return now
     outage, last = outages.first[machine], outages.first[machine + 1]
     high = last
     while outage < high:

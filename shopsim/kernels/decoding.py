@@ -79,7 +79,7 @@ def evaluate(
 @kernel
 def decode(problem: Problem, timetable: Timetable, genes: Genes) -> None:
     # Speed trick: a constant flag gives a copy of the decoder without setups and shifts.
-    if problem.plain:
+    if problem.plain and not problem.detailed:
         _decode(problem, timetable, genes, True)
     else:
         _decode(problem, timetable, genes, False)
@@ -114,13 +114,18 @@ def _decode(problem: Problem, timetable: Timetable, genes: Genes, plain: bool) -
         if plain:
             start = _place(timetable, machine, ready, time)
             end = start + time
+            timetable.job_ready[job] = end + problem.delay[operation]
         else:
-            ready = worked(problem.calendars, machine, ready)
-            start = _place_with_setup(problem, timetable, machine, ready, time, problem.family[job])
+            start = worked(problem.calendars, machine, ready)
+            if problem.running[machine] != operation:
+                own, family = problem.setup[option], problem.family[operation]
+                start = _place_with_setup(problem, timetable, machine, start, own + time, family)
+                start += own
             end = ends(problem.calendars, machine, start + time)
             start = begins(problem.calendars, machine, start)
+            ready = end + problem.delay[operation]
+            timetable.job_ready[job] = max(ready, problem.held_until[operation])
         timetable.start[operation], timetable.end[operation] = start, end
-        timetable.job_ready[job] = end + problem.delay[operation]
         timetable.workload[machine] += time
 
 
@@ -137,6 +142,10 @@ def _clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
         timetable.gaps[gap, _FROM] = ready if plain else worked(problem.calendars, machine, ready)
         timetable.gaps[gap, _TO] = NEVER
         timetable.gaps[gap, _BEFORE] = problem.machine_family[machine]
+        running = problem.running[machine]
+        if not plain and running != UNPLANNED:
+            timetable.gaps[gap, _FROM] += problem.time[problem.first_option[running]]
+            timetable.gaps[gap, _BEFORE] = problem.family[running]
 
 
 @inline

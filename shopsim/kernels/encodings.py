@@ -1,9 +1,9 @@
-"""Other papers' chromosomes, turned into our genes. These ignore setups and shifts."""
+"""Other papers' chromosomes, turned into our genes. These ignore changeovers and shifts."""
 
 import numpy as np
 
 from shopsim.kernels.jit import kernel
-from shopsim.kernels.problem import Genes, Problem, option_of
+from shopsim.kernels.problem import UNPLANNED, Genes, Problem, option_of, work_of
 from shopsim.kernels.random import Stream, bits
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
@@ -75,7 +75,7 @@ def giffler_thompson(problem: Problem, places: Ints, room: Ints, free: Ints, gen
             for job in range(jobs):
                 if ready[job] < NEVER:
                     option = option_of(problem, choices, current[job])
-                    end = max(ready[job], free[problem.machine[option]]) + problem.time[option]
+                    end = max(ready[job], free[problem.machine[option]]) + work_of(problem, option)
                     soonest, chosen = (end, job) if end < soonest else (soonest, chosen)
             contested = problem.machine[option_of(problem, choices, current[chosen])]
             for job in range(jobs):
@@ -85,9 +85,13 @@ def giffler_thompson(problem: Problem, places: Ints, room: Ints, free: Ints, gen
                     and problem.machine[option_of(problem, choices, current[job])] == contested
                 ):
                     chosen = job
-            time = problem.time[option_of(problem, choices, current[chosen])]
+            running = problem.running[contested]
+            for job in range(jobs if running != UNPLANNED else 0):
+                chosen = job if current[job] == running and ready[job] < NEVER else chosen
+            time = work_of(problem, option_of(problem, choices, current[chosen]))
             free[contested] = max(ready[chosen], free[contested]) + time
             ready[chosen] = free[contested] + problem.delay[current[chosen]]
+            ready[chosen] = max(ready[chosen], problem.held_until[current[chosen]])
             genes[row, place] = chosen
             current[chosen] += 1
             if current[chosen] == problem.first_operation[chosen + 1]:

@@ -30,11 +30,15 @@ class Problem(NamedTuple):
     job_ready: Ints
     due: Ints
     weight: Floats
-    family: Ints
     first_operation: Indices
 
     # By operation. The old times are those of the plan before, or `UNPLANNED`.
     delay: Ints
+
+    held_until: Ints
+    """The job goes on no sooner after this operation: a later step has a `not_before`."""
+
+    family: Ints
     old_start: Ints
     old_end: Ints
     first_option: Indices
@@ -42,17 +46,25 @@ class Problem(NamedTuple):
     # By option.
     machine: Indices
     time: Ints
+    setup: Ints
 
     # By machine.
     machine_ready: Ints
     machine_family: Ints
+
+    running: Ints
+    """The operation that is on it and set up, and so comes first; or `UNPLANNED`."""
+
     calendars: Calendars
     setups: SetupTable
 
     instability_costs: tuple[float, float, float]
 
     plain: bool
-    """Whether no machine has setups or shifts."""
+    """Whether no machine has changeovers or shifts."""
+
+    detailed: bool
+    """Whether any operation has a setup of its own, is running or has a `held_until`."""
 
     from_zero: bool = False
     """Whether the makespan counts from time 0, and not from the first start."""
@@ -62,6 +74,12 @@ class Problem(NamedTuple):
 def option_of(problem: Problem, choices: Genes, operation: int) -> int:
     """`choices` is the second half of a plan's genes."""
     return int(np.int64(problem.first_option[operation] + choices[operation]))
+
+
+@inline
+def work_of(problem: Problem, option: int) -> int:
+    """The option's time with the operation's own setup."""
+    return int(problem.time[option] + problem.setup[option])
 
 
 @inline

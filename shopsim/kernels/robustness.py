@@ -63,9 +63,11 @@ def line_up(problem: Problem, timetable: Timetable, walk: Walk, genes: Genes) ->
         walk.family[machine] = problem.machine_family[machine]
     for place in range(count):
         walk.order[place] = operation = source[place]
-        machine = problem.machine[option_of(problem, genes[len(problem.delay) :], operation)]
-        family = problem.family[walk.job[operation]]
-        walk.setup[operation] = setup_time(problem.setups, machine, walk.family[machine], family)
+        option = option_of(problem, genes[len(problem.delay) :], operation)
+        machine, family = problem.machine[option], problem.family[operation]
+        changeover = setup_time(problem.setups, machine, walk.family[machine], family)
+        is_set_up = problem.running[machine] == operation
+        walk.setup[operation] = 0 if is_set_up else problem.setup[option] + changeover
         walk.family[machine] = family
 
 
@@ -115,6 +117,9 @@ def simulate(
                     free[scenario] = max(ready[scenario], free[scenario]) + time[scenario] + setup
                 for scenario in range(len(time)):
                     ready[scenario] = free[scenario] + delay
+            if problem.held_until[operation]:
+                for scenario in range(len(time)):
+                    ready[scenario] = max(ready[scenario], float(problem.held_until[operation]))
         last, late = makespans[row], tardiness[row]
         _fill(last, 0.0)
         _fill(late, 0.0)

@@ -6,7 +6,7 @@ Under both rules a choice costs its time plus the load given to that machine so 
 import numpy as np
 
 from shopsim.kernels.jit import kernel
-from shopsim.kernels.problem import Genes, Indices, Problem
+from shopsim.kernels.problem import Genes, Indices, Problem, work_of
 from shopsim.kernels.random import Stream, below, shuffle
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
@@ -41,7 +41,7 @@ def localise_globally(problem: Problem, load: Ints, open_operations: Ints, choic
             for option in range(
                 problem.first_option[operation], problem.first_option[operation + 1]
             ):
-                cost = problem.time[option] + load[problem.machine[option]]
+                cost = work_of(problem, option) + load[problem.machine[option]]
                 if cost < least:
                     least, best_place, best_option = cost, place, int(np.int64(option))
         operation = open_operations[best_place]
@@ -65,7 +65,7 @@ def localise_in_turn(
                 first = problem.first_option[operation]
                 least, best, ties = NEVER, 0, 0
                 for option in range(first, problem.first_option[operation + 1]):
-                    cost = problem.time[option] + load[problem.machine[option]]
+                    cost = work_of(problem, option) + load[problem.machine[option]]
                     ties = 1 if cost < least else ties + (cost == least)
                     # A random order of machines matters only in a tie.
                     if cost <= least and below(stream, ties) == 0:

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 
 from shopsim.log.parsing import Impossible
 from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
-from shopsim.model.job import ActualTimes
+from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.legality import describe, plan_fault
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.shop import Machine, Shop
@@ -125,14 +125,28 @@ class Checker:
         self._jobs[index] = job = JobState(index, event.job, event.job.operations[0])
         if event.actual:
             self._actual[index] = event.actual
-        self._make_ready(job, event.time)
+        if job.operation.running:
+            self._place_running(job, self._stations[min(job.operation.times)])
+        else:
+            self._make_ready(job, event.time)
+
+    def _place_running(self, job: JobState, station: _Station) -> None:
+        """It stands as at the end of a setup, so its start is due as soon as it can come."""
+        if station.job:
+            raise Impossible(f"{station.machine.name} is busy with {describe(station.job)}")
+        job.status, job.machine = "working", station.index
+        station.job, station.family, station.setting_up = job, job.job.family_at(0), True
+        if station.up:
+            self._go_on(station)
 
     def _make_ready(self, job: JobState, time: int) -> None:
-        job.status, job.machine, job.ready = "waiting", None, time
         times = job.operation.times
-        if len(times) > 1 or 0 in times.values():
+        if job.operation.not_before > time:
+            time = job.operation.not_before
+        job.status, job.machine, job.ready = "waiting", None, time
+        if len(times) != 1 or 0 in times.values():
             heappush(self._looks, (time, ~job.index))
-            self._passing = job if time == self._now and 0 in times.values() else None
+            self._passing = job if time == self._now and not job.operation.shortest else None
         for machine in times if self._following else ():
             heappush(self._looks, (time, machine))
 
@@ -143,11 +157,13 @@ class Checker:
         if step > job.step:
             raise Impossible(f"{describe(job)} has not finished")
         times = job.operation.times
-        if machine not in times:
-            raise Impossible(f"{station.machine.name} cannot do {describe(job)}")
+        if machine not in times and (times or machine != NO_MACHINE):
+            name = "a supplier" if machine == NO_MACHINE else station.machine.name
+            raise Impossible(f"{name} cannot do {describe(job)}")
         if job.ready > self._now:
-            raise Impossible(f"{describe(job)} is not ready until {to_units(job.ready)}")
-        if 0 in times.values():
+            state = "at its supplier" if job.status == "moving" else "not ready"
+            raise Impossible(f"{describe(job)} is {state} until {to_units(job.ready)}")
+        if not times or 0 in times.values():
             self._no_time(kind, job, machine)
         elif kind == "finish":
             self._expect(job, station, setting_up=False)
@@ -169,13 +185,17 @@ class Checker:
     def _no_time(self, kind: str, job: JobState, machine: int) -> None:
         times = job.operation.times
         expected = "start" if job.machine is None else "finish"
-        if kind != expected or machine != min(times, key=times.__getitem__):
-            raise Impossible(f"{describe(job)} takes no time, so its {expected} was due")
+        if kind != expected or machine != min(times, key=times.__getitem__, default=NO_MACHINE):
+            why = "takes no time" if times else "is a supplier's"
+            raise Impossible(f"{describe(job)} {why}, so its {expected} was due")
         if self._passing is None:
             self._take_turn(_MOVE, job.index)
         job.machine, self._passing = machine, job if kind == "start" else None
         if kind == "finish":
             self._step_on(job)
+        elif lead_time := job.operation.lead_time:
+            job.status, job.ready, self._passing = "moving", self._now + lead_time, None
+            heappush(self._looks, (job.ready, ~job.index))
 
     def _expect(self, job: JobState, station: _Station, setting_up: bool) -> None:
         name = station.machine.name
@@ -189,17 +209,18 @@ class Checker:
             raise Impossible(f"{stage} takes until {to_units(station.due)}")
 
     def _begin(self, setting_up: bool, job: JobState, station: _Station) -> None:
-        machine, setup = station.machine, 0
+        machine, setup, family = station.machine, 0, job.operation.family or job.job.family
         if station.job is job and not setting_up:
             self._expect(job, station, setting_up=True)
         else:
             self._check_free(job, station)
-            setup = machine.setups.time(station.family, job.job.family) if machine.setups else 0
+            setup = machine.setups.time(station.family, family) if machine.setups else 0
+            setup += job.operation.setups.get(station.index, 0)
             if setting_up != (setup > 0):
                 raise Impossible(f"{describe(job)} needs {'a' if setup else 'no'} setup")
         self._take_turn(_START, station.index)
         job.status, job.machine = "working", station.index
-        station.job, station.family, station.setting_up = job, job.job.family, setting_up
+        station.job, station.family, station.setting_up = job, family, setting_up
         actual = self._actual.get(job.index)
         station.left = setup or (actual[job.step] if actual else job.operation.times)[station.index]
         self._go_on(station)

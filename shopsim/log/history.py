@@ -18,7 +18,10 @@ _UNKNOWN = array("q", [NOT_YET])
 
 
 class Operations(NamedTuple):
-    """What became of each operation of the job table, or `NOT_YET`."""
+    """What became of each operation of the job table, or `NOT_YET`.
+
+    A step at a supplier has a start and an end, and `NO_MACHINE`.
+    """
 
     job: Ints
     step: Ints

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from shopsim.log.history import NOT_YET, History
+from shopsim.model.job import NO_MACHINE
 
 PARTS = {
     "working": "Working",
@@ -16,7 +17,12 @@ PARTS = {
     "off_shift": "Off shift",
     "plan": "Waiting for a plan",
     "moving": "Moving or cooling",
+    "not_before": "Before its earliest start",
+    "supplier": "At a supplier",
 }
+
+OPTIONAL_PARTS = ("moving", "not_before", "supplier")
+"""Most shops have none of these."""
 
 _UNROUTED, _UNPLANNED = -1, -2
 
@@ -35,7 +41,7 @@ class Lateness:
         self._history = history
         self._edges = [[edge for outage in each for edge in outage] for each in history.outages]
         self._places = _places(history, set(jobs))
-        self._orders = history.orders()
+        self._orders, self._details = history.orders(), history.jobs.all_details()
 
     def parts(self, job: int) -> dict[str, int]:
         """Of a finished job, in ticks. They add up to its flow time."""
@@ -43,19 +49,29 @@ class Lateness:
         table, operations = history.jobs, history.operations
         ready = int(table.release[job])
         for index in range(table.first_operation[job], table.first_operation[job + 1]):
-            _, step, machine, setup, start, end = (int(column[index]) for column in operations)
-            begin = start if setup == NOT_YET else setup
-            eligible = table.machine[table.first_option[index] : table.first_option[index + 1]]
-            for since, until, place in self._waits(job, step, eligible.tolist(), ready, begin):
-                if place == _UNPLANNED:
-                    parts["plan"] += until - since
-                else:
-                    self._add(parts, "queueing", machine if place < 0 else place, since, until)
-            for since, until in self._stretches([machine], begin, end):
-                self._add(parts, "working", machine, since, until)
+            held = max(0, int(self._details.not_before[index]) - ready)
+            parts["not_before"] += held
+            end = int(operations.end[index])
+            if operations.machine[index] == NO_MACHINE:
+                parts["supplier"] += end - ready - held
+            else:
+                self._add_operation(parts, index, ready + held)
             parts["moving"] += int(table.delay[index])
             ready = end + int(table.delay[index])
         return parts
+
+    def _add_operation(self, parts: dict[str, int], index: int, ready: int) -> None:
+        table, operations = self._history.jobs, self._history.operations
+        job, step, machine, setup, start, end = (int(column[index]) for column in operations)
+        begin = ready if self._details.running[index] else start if setup == NOT_YET else setup
+        eligible = table.machine[table.first_option[index] : table.first_option[index + 1]]
+        for since, until, place in self._waits(job, step, eligible.tolist(), ready, begin):
+            if place == _UNPLANNED:
+                parts["plan"] += until - since
+            else:
+                self._add(parts, "queueing", machine if place < 0 else place, since, until)
+        for since, until in self._stretches([machine], begin, end):
+            self._add(parts, "working", machine, since, until)
 
     def _waits(
         self, job: int, step: int, eligible: list[int], ready: int, begin: int

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.bound import Outages, complete_alone
+from shopsim.kernels.bound import Outages, complete_alone, lone_jobs
 from shopsim.kernels.calendars import pack_calendars
 from shopsim.log.history import NOT_YET, History
 from shopsim.model.job_table import Ints, JobTable, offsets
@@ -125,7 +125,8 @@ def earliest_completions(shop: Shop, jobs: JobTable, outages: Sequence[Sequence[
     known = [() if m.wears else each for m, each in zip(shop.machines, outages, strict=True)]
     restarts = np.array([machine.restarts for machine in shop.machines], np.int64)
     earliest = np.empty(len(jobs.release), np.int64)
-    complete_alone(jobs, pack_calendars(shop.machines), pack_outages(known), restarts, earliest)
+    calendars = pack_calendars(shop.machines)
+    complete_alone(lone_jobs(jobs), calendars, pack_outages(known), restarts, earliest)
     return earliest
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, new_work
-from shopsim.model.job import Job, Operation
+from shopsim.model.job import NO_MACHINE, Job, Operation
 from shopsim.model.legality import in_start_order
 from shopsim.model.plan import Front, Plan, Slot
 from shopsim.model.shop import Shop
@@ -17,6 +17,7 @@ Fields = dict[str, Any]
 Kind = TypeVar("Kind")
 
 _WORK = ("start", "finish", "route", "setup")
+_PLAIN_KEYS = frozenset(("times", "actual", "delay"))
 _LATEST = NEVER // TICKS // 4
 
 
@@ -41,7 +42,8 @@ class Parser:
         try:
             time, kind = _ticks(fields["time"]), fields["event"]
             if kind in _WORK:
-                job, machine = self._job(fields["job"]), self._machine(fields["machine"])
+                job, name = self._job(fields["job"]), fields["machine"]
+                machine = NO_MACHINE if name is None else self._machine(name)
                 return new_work((time, kind, job, typed(fields["operation"], int) - 1, machine))
             if kind not in self._readers:
                 raise Impossible(f"there is no event '{kind}'")
@@ -73,19 +75,47 @@ class Parser:
         self._jobs[name] = len(self._jobs)
         operations, actual, varies = [], [], False
         for each in fields["operations"]:
-            times = real = self._times(each["times"])
+            times = real = {} if "lead_time" in each else self._times(each["times"])
             if "actual" in each:
                 real, varies = self._times(each["actual"]), True
                 if {m: t > 0 for m, t in real.items()} != {m: t > 0 for m, t in times.items()}:
                     raise Impossible(f"the actual times of job {name} do not fit its planned ones")
-            operations.append(Operation(times, _ticks(each["delay"]) if "delay" in each else 0))
+            operation = Operation(times, _ticks(each["delay"]) if "delay" in each else 0)
+            if not (times and _PLAIN_KEYS.issuperset(each)):
+                operation = self._with_details(operation, each, name)
+                if operation.running and (operations or time):
+                    raise Impossible("only a first operation can be running, and only at time 0")
+            operations.append(operation)
             actual.append(real)
-        if not operations or not all(actual):
-            raise Impossible(f"job {name} has no operation, or one with no machine")
+        if not operations:
+            raise Impossible(f"job {name} has no operation")
         due = None if fields["due"] is None else _ticks(fields["due"], -_LATEST)
         weight, family = _number(fields["weight"]), typed(fields.get("family", ""), str)
         job = Job(name, time, due, weight, family, tuple(operations))
         return Arrival(time, job, tuple(actual) if varies else None)
+
+    def _with_details(self, plain: Operation, fields: Fields, job: str) -> Operation:
+        operation = Operation(
+            plain.times,
+            plain.delay,
+            {m: setup for m, setup in self._times(fields.get("setup", {})).items() if setup},
+            _ticks(fields.get("not_before", 0)),
+            typed(fields.get("running", False), bool),
+            _ticks(fields.get("lead_time", 0)),
+            *(typed(fields.get(key, ""), str) for key in ("supplier", "family", "label")),
+        )
+        times = operation.times
+        if ("lead_time" in fields) == bool(fields.get("times")):
+            fault = "needs either machines or a lead time"
+        elif not all(map(times.get, operation.setups)):
+            fault = "has a setup on a machine where it takes no time"
+        elif operation.running and (len(times) != 1 or not operation.shortest):
+            fault = "is running, so it needs some time on exactly one machine"
+        elif operation.running and (operation.setups or operation.not_before):
+            fault = "is running, so it can have no setup and no not_before"
+        else:
+            return operation
+        raise Impossible(f"an operation of job {job} {fault}")
 
     def _plan(self, time: int, fields: Fields) -> NewPlan:
         slots = in_start_order(

@@ -10,6 +10,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from shopsim.log.history import NOT_YET, History
+from shopsim.model.job import NO_MACHINE
 from shopsim.model.time import NEVER, Clock, to_units
 
 Row = Sequence[Any]
@@ -45,20 +46,28 @@ def csv_cell(value: Any) -> Any:
 
 def schedule_table(history: History) -> Table:
     """The finished operations, by job."""
-    shop, operations = history.shop, history.operations
-    has_setups, clock = any(machine.setups for machine in shop.machines), shop.clock
+    shop, operations, details = history.shop, history.operations, history.jobs.all_details()
+    has_setups = any(machine.setups for machine in shop.machines) or bool(details.setup.any())
+    has_suppliers = bool((history.jobs.machine == NO_MACHINE).any())
+    has_labels, clock = bool(history.jobs.details) and any(details.label), shop.clock
 
     def rows() -> Iterator[Row]:
-        for job, step, machine, setup, start, end in zip(
-            *(c.data for c in operations), strict=True
+        for index, (job, step, machine, setup, start, end) in enumerate(
+            zip(*(c.data for c in operations), strict=True)
         ):
             if end != NOT_YET:
-                row = [history.job_names[job], step + 1, shop.machines[machine].name]
-                row += [to_units(start), to_units(end), *[_units(setup)] * has_setups]
-                yield row + _dates(clock, start, end)
+                name = None if machine == NO_MACHINE else shop.machines[machine].name
+                row = [history.job_names[job], step + 1, name, to_units(start), to_units(end)]
+                row += [_units(setup)] * has_setups + _dates(clock, start, end)
+                if has_suppliers:
+                    row.append(details.supplier[index] or None)
+                if has_labels:
+                    row.append(details.label[index] or str(step + 1))
+                yield row
 
     columns = ["job", "operation", "machine", "start", "end", *["setup_start"] * has_setups]
-    return Table(columns + (["start_date", "end_date"] if clock.start else []), rows())
+    columns += ["start_date", "end_date"] if clock.start else []
+    return Table(columns + ["supplier"] * has_suppliers + ["label"] * has_labels, rows())
 
 
 def jobs_table(history: History) -> Table:

@@ -1,11 +1,12 @@
 """Writing a run's events as JSON lines. `docs/outputs.md` describes the format."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TextIO
 
 from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
+from shopsim.model.job import Operation
 from shopsim.model.plan import Plan
 from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER, TICKS, to_units
@@ -35,6 +36,7 @@ class LogWriter:
     def __init__(self, file: TextIO, header: Header) -> None:
         self._file = file
         self._machines = [_json(machine.name) for machine in header.shop.machines]
+        self._machines.append("null")  # at the index NO_MACHINE
         self._jobs: list[str] = []
         self._written = 0
         fields = {
@@ -91,8 +93,14 @@ class LogWriter:
         job, actual = event.job, event.actual
         self._jobs.append(json.dumps(job.name))
         operations = []
-        for step, (times, delay) in enumerate(job.operations):
-            text = f'{{"times":{self._times(times)}'
+        for step, operation in enumerate(job.operations):
+            times, delay = operation.times, operation.delay
+            if times:
+                text = f'{{"times":{self._times(times)}'
+            else:
+                text = f'{{"lead_time":{to_units(operation.lead_time)}'
+            if operation.has_details:
+                text += self._details(operation)
             if actual and actual[step] != times:
                 text += f',"actual":{self._times(actual[step])}'
             operations.append(f'{text},"delay":{to_units(delay)}}}' if delay else f"{text}}}")
@@ -103,7 +111,14 @@ class LogWriter:
             f'"operations":[{",".join(operations)}]'
         )
 
-    def _times(self, times: dict[int, int]) -> str:
+    def _details(self, operation: Operation) -> str:
+        text = f',"setup":{self._times(operation.setups)}' if operation.setups else ""
+        fields = {"not_before": to_units(operation.not_before)} | {
+            key: getattr(operation, key) for key in ("running", "supplier", "family", "label")
+        }
+        return text + "".join(f',"{key}":{json.dumps(v)}' for key, v in fields.items() if v)
+
+    def _times(self, times: Mapping[int, int]) -> str:
         names = self._machines
         if len(times) == 1:
             ((machine, time),) = times.items()

@@ -24,6 +24,7 @@ class ProductStep:
 
     times: tuple[tuple[tuple[int, ...], Distribution], ...]
     delay: int
+    setup: int = 0
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopsim.model.job import ActualTimes, Job, Operation
+from shopsim.model.job import NO_MACHINE, ActualTimes, Job, Operation
 from shopsim.model.time import NEVER
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
+class Details(NamedTuple):
+    """The other fields of `Operation`. `setup` is by option, and the rest are by operation."""
+
+    setup: Ints
+    not_before: Ints
+    running: Ints
+    lead_time: Ints
+    supplier: NDArray[np.object_]
+    family: NDArray[np.object_]
+    label: NDArray[np.object_]
+
+    @classmethod
+    def blank(cls, operations: int, options: int) -> "Details":
+        numbers = (np.zeros(size, np.int64) for size in (options, *[operations] * 3))
+        texts = np.broadcast_to(np.array("", object), operations)  # takes no memory
+        return cls._make([*numbers, texts, texts, texts])
+
+
 class JobTable(NamedTuple):
     """Job j owns operations `first_operation[j]` up to `first_operation[j + 1]`.
 
-    In the same way an operation owns options, one for each eligible machine.
+    In the same way an operation owns options, one for each eligible machine. A step at a supplier
+    has one, of no time on `NO_MACHINE`.
     """
 
     release: Ints
@@ -33,6 +52,24 @@ class JobTable(NamedTuple):
     time: Ints
     actual: Ints
 
+    details: Details | None = None
+    """None if no operation has any, so that a large plain shop pays nothing for them."""
+
+    def all_details(self) -> Details:
+        return self.details or Details.blank(len(self.delay), len(self.time))
+
+    def work(self) -> Ints:
+        """Each option's time with its own setup."""
+        return self.time + self.details.setup if self.details else self.time
+
+    def pauses(self) -> Ints:
+        """Each operation's delay, with its lead time if it is at a supplier."""
+        return self.delay + self.details.lead_time if self.details else self.delay
+
+
+_COLUMNS = JobTable._fields[:-1]
+_AT_SUPPLIER = {NO_MACHINE: 0}
+
 
 class JobTableBuilder:
     """Collects jobs one at a time."""
@@ -40,10 +77,11 @@ class JobTableBuilder:
     def __init__(self) -> None:
         self.names: list[str] = []
         self.families: dict[str, int] = {}
-        self._columns = {name: array("q") for name in JobTable._fields}
+        self._columns = {name: array("q") for name in _COLUMNS}
         self._columns["first_operation"].append(0)
         self._columns["first_option"].append(0)
         self._weights = array("d")
+        self._detailed: dict[int, Operation] = {}
 
     def add(self, job: Job, actual: ActualTimes | None = None) -> None:
         release, due, _, family, first_operation, delay, first_option, machine, time, actuals = (
@@ -54,21 +92,36 @@ class JobTableBuilder:
         due.append(NEVER if job.due is None else job.due)
         self._weights.append(job.weight)
         family.append(self.families.setdefault(job.family, len(self.families)))
-        for times, pause in job.operations:
-            delay.append(pause)
-            for eligible, planned in times.items():
+        for operation in job.operations:
+            if operation.has_details:
+                self._detailed[len(delay)] = operation
+            delay.append(operation.delay)
+            for eligible, planned in (operation.times or _AT_SUPPLIER).items():
                 machine.append(eligible)
                 time.append(planned)
             first_option.append(len(machine))
         first_operation.append(len(delay))
         if actual:
-            actuals.extend([value for times in actual for value in times.values()])
+            actuals.extend(
+                [value for times in actual for value in (times or _AT_SUPPLIER).values()]
+            )
         else:
             actuals.extend(time[len(actuals) :])
 
     def table(self) -> JobTable:
-        table = JobTable(*(np.array(column) for column in self._columns.values()))
+        details = self._details() if self._detailed else None
+        table = JobTable._make([*map(np.array, self._columns.values()), details])
         return table._replace(weight=np.array(self._weights))
+
+    def _details(self) -> Details:
+        firsts, places = self._columns["first_option"], list(self._detailed)
+        details = Details._make(map(np.copy, Details.blank(len(firsts) - 1, firsts[-1])))
+        for name in Details._fields[1:]:
+            getattr(details, name)[places] = [getattr(o, name) for o in self._detailed.values()]
+        for place, operation in self._detailed.items():
+            for option, machine in enumerate(operation.times, firsts[place]):
+                details.setup[option] = operation.setups.get(machine, 0)
+        return details
 
 
 def unpack(
@@ -77,24 +130,42 @@ def unpack(
     """Each job in turn, with its actual times where any differs from the plan."""
     # Slices of memory views yield plain ints, several times faster than numpy's do.
     release, due, weight, family, first_operation, delay, first_option, machine, time, actual = (
-        column.data for column in table
+        getattr(table, name).data for name in _COLUMNS
     )
 
     def by_machine(column: memoryview, step: int) -> dict[int, int]:
         first, last = first_option[step], first_option[step + 1]
         if last - first == 1:
-            return {machine[first]: column[first]}
+            return {} if machine[first] == NO_MACHINE else {machine[first]: column[first]}
         return dict(zip(machine[first:last], column[first:last], strict=True))
+
+    def detailed(step: int, details: Details) -> Operation:
+        setups = {m: setup for m, setup in by_machine(details.setup.data, step).items() if setup}
+        return Operation(
+            by_machine(time, step),
+            delay[step],
+            setups,
+            int(details.not_before[step]),
+            bool(details.running[step]),
+            int(details.lead_time[step]),
+            details.supplier[step],
+            details.family[step],
+            details.label[step],
+        )
 
     for index, name in enumerate(names):
         steps = range(first_operation[index], first_operation[index + 1])
+        if table.details:
+            operations = [detailed(step, table.details) for step in steps]
+        else:
+            operations = [Operation(by_machine(time, step), delay[step]) for step in steps]
         job = Job(
             name,
             release[index],
             None if due[index] >= NEVER else due[index],
             weight[index],
             families[family[index]],
-            tuple([Operation(by_machine(time, step), delay[step]) for step in steps]),
+            tuple(operations),
         )
         options = slice(first_option[steps.start], first_option[steps.stop])
         varies = time[options] != actual[options]
@@ -115,13 +186,21 @@ def concatenate(tables: Sequence[JobTable]) -> JobTable:
             return offsets(np.concatenate([np.diff(column) for column in columns]))
         return np.concatenate(columns)
 
-    return tables[0] if len(tables) == 1 else JobTable._make(map(join, JobTable._fields))
+    if len(tables) == 1:
+        return tables[0]
+    details = None
+    if any(table.details for table in tables):
+        parts = zip(*(table.all_details() for table in tables), strict=True)
+        details = Details._make(map(np.concatenate, parts))
+    return JobTable._make([*map(join, _COLUMNS), details])
 
 
 def take(table: JobTable, jobs: Ints) -> JobTable:
     """The given jobs, in the given order."""
     first_operation, operations = _take_runs(table.first_operation, jobs)
     first_option, options = _take_runs(table.first_option, operations)
+    if details := table.details:
+        details = Details._make([details.setup[options], *(c[operations] for c in details[1:])])
     return JobTable(
         table.release[jobs],
         table.due[jobs],
@@ -133,6 +212,7 @@ def take(table: JobTable, jobs: Ints) -> JobTable:
         table.machine[options],
         table.time[options],
         table.actual[options],
+        details,
     )
 
 

@@ -48,6 +48,9 @@ class Machine:
         """Whether it fails by busy time, so that its outages depend on the agent."""
         return self.failures is not None and self.failures.by_busy_time
 
+    def changeover(self, before: str | None, after: str) -> int:
+        return self.setups.time(before, after) if self.setups else 0
+
     def worked(self, instant: int) -> int:
         """The time on shift before an instant."""
         return self.calendar.worked(instant) if self.calendar else instant

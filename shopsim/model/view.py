@@ -20,10 +20,13 @@ class JobState:
     """The current one."""
 
     step: int = 0
-    """How many operations are finished, and so the index of the current one."""
+    """The index of the current operation. A step at a supplier is passed as soon as it begins."""
 
     status: Literal["waiting", "working", "moving"] = "waiting"
-    """Working lasts from setup to finish, outages included; moving is the delay after it."""
+    """Working lasts from setup to finish, outages included.
+
+    A moving job needs only time to pass: a delay, a supplier's lead time or a `not_before`.
+    """
 
     machine: int | None = None
     """Where it queues or is worked on."""
@@ -57,6 +60,9 @@ class MachineState:
     queue: list[JobState] = field(default_factory=list)
     queued_work: int = 0
 
+    queued_setup: int = 0
+    """The queue's own setups, which `queued_work` leaves out."""
+
     planned: deque[Slot] = field(default_factory=deque)
     """What a binding plan still has for it to start, in order."""
 
@@ -73,7 +79,13 @@ class MachineState:
         return max(0, self.expected_work - (self.machine.worked(now) - self.busy_since))
 
     def load(self, now: int) -> int:
-        return self.queued_work + self.work_left(now)
+        return self.queued_work + self.queued_setup + self.work_left(now)
+
+    def setup_for(self, job: JobState) -> int:
+        """The own setup of the job's current operation, plus any changeover."""
+        operation, setups = job.operation, self.machine.setups
+        own = operation.setups.get(self.index, 0)
+        return own + setups.time(self.family, job.job.family_at(job.step)) if setups else own
 
 
 @dataclass(slots=True, eq=False)

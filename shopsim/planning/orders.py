@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -39,7 +40,9 @@ class Orders:
         every = [JobState(n, j, j.operations[0], ready=j.release) for n, (j, _) in enumerate(jobs)]
         self.jobs = [job for state in every if (job := open_job(view, state))]
         if not self.jobs:
-            raise InputError("no operation takes any time, so there is nothing to plan.")
+            raise InputError(
+                "no operation takes any time on a machine, so there is nothing to plan."
+            )
         self.snapshot = Photographer(world.shop, INSTABILITY_COSTS).snapshot(view, self.jobs)
         # Tardiness is a weighted mean, as a run measures it, and the makespan counts from time 0.
         total, problem = float(world.jobs.weight.sum()) or 1.0, self.snapshot.problem
@@ -47,7 +50,7 @@ class Orders:
 
         planned = {job.state.index for job in self.jobs}
         instant = [state.job for state in every if state.index not in planned]
-        ends = [job.release + sum(each.delay for each in job.operations) for job in instant]
+        ends = [reduce(lambda t, each: each.passed(t), j.operations, j.release) for j in instant]
         self._least_makespan = max(ends, default=0) / TICKS
         self._fixed_tardiness = sum(
             job.weight * max(0, end - (NEVER if job.due is None else job.due)) / TICKS / total

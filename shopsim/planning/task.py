@@ -66,7 +66,11 @@ class Task:
         samples = self.uncertainty.fresh().samples(found.genes) if names else {}
         front, errors = on_samples(found, self.objectives, {name: samples[name] for name in names})
         values = self.orders.with_instant_jobs(self.objectives, front.objectives)
-        return Judged(front._replace(objectives=values), errors)
+        front = front._replace(objectives=values)
+        if self.orders.world.jobs.details:  # a job at a supplier may level the plans' makespans
+            kept = nondominated(values)
+            return Judged(front.take(kept), {name: each[kept] for name, each in errors.items()})
+        return Judged(front, errors)
 
     def by_rules(self, schedules: Schedules) -> Genes:
         """What each built-in rule would do: a far better start than chance, in a large shop."""

@@ -61,7 +61,7 @@ def _steps(
         if len(set(machines)) < len(machines):
             raise Fault(place, "a machine is named beside its work centre. Keep one of them.")
         delay = delay_after(operation.delay, step == len(operations) - 1, move_time)
-        steps.append(ProductStep(tuple(times), delay))
+        steps.append(ProductStep(tuple(times), delay, to_ticks(operation.setup)))
     return tuple(steps)
 
 

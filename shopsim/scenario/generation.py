@@ -81,7 +81,18 @@ def _jobs(
         work = np.add.reduceat(mean_times, first_operation[:-1])
         due = release + in_ticks(streams.draw(product.due_factor, count, _DUE) * work)
     weight = streams.draw(product.weight, count, _WEIGHT)
-    return JobTable(release, due, weight, np.full(count, family), *routes, time)
+    jobs = JobTable(release, due, weight, np.full(count, family), *routes, time)
+    return jobs if isinstance(product.route, RandomRoutes) else _with_setups(jobs, product.route)
+
+
+def _with_setups(jobs: JobTable, steps: tuple[ProductStep, ...]) -> JobTable:
+    if not any(step.setup for step in steps):
+        return jobs
+    by_operation = np.tile([step.setup for step in steps], len(jobs.release))
+    setup = np.repeat(by_operation, np.diff(jobs.first_option))
+    time = np.where(jobs.time > 0, jobs.time, setup)  # as for listed jobs
+    details = jobs.all_details()._replace(setup=setup * (jobs.time > 0))
+    return jobs._replace(time=time, actual=time, details=details)
 
 
 def _random_routes(routes: RandomRoutes, count: int, machines: int, streams: Streams) -> Routes:

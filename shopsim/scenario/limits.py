@@ -62,8 +62,9 @@ def check_failures(
     """A rough count, which catches a mean time that was given in the wrong unit."""
     if not (failing := [each for each in machines if each.failures]):
         return
-    work = float(listed.time.sum(dtype=float)) * len(listed.delay) / max(1, len(listed.time))
-    length = (int(listed.release.max(initial=0)) + int(listed.delay.max(initial=0))) / TICKS
+    work = float(listed.work().sum(dtype=float)) * len(listed.delay) / max(1, len(listed.time))
+    latest = max(listed.release.max(initial=0), listed.all_details().not_before.max(initial=0))
+    length = (int(latest) + int(listed.pauses().max(initial=0))) / TICKS
     work /= TICKS
     if demand and generated:
         length = max(length, generated * demand.gap.mean())

@@ -20,6 +20,10 @@ class MachinePark:
     def __init__(self, file: ScenarioFile, clock: Clock) -> None:
         self.machines: list[Machine] = []
         self.outages: list[list[Interval]] = []
+
+        self.centres: list[str] = []
+        """For each machine, the name of its section."""
+
         self._indices: dict[str, tuple[int, ...]] = {}
         if sum(section.count for section in file.machines) > MOST_MACHINES:
             raise Fault(["machines"], f"there are over {MOST_MACHINES:,}. Lower the counts.")
@@ -57,6 +61,7 @@ class MachinePark:
             if section.count > 1:
                 self._claim(name, (index,))
             self.machines.append(Machine(name if section.count > 1 else section.name, **traits))
+            self.centres.append(section.name)
             self.outages.append(merge(_in_ticks(section.outages)))
 
     def _claim(self, name: str, indices: tuple[int, ...]) -> None:

@@ -7,17 +7,17 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from shopsim.model.errors import InputError, some
-from shopsim.model.job import Job, Operation
-from shopsim.model.job_table import JobTable, JobTableBuilder
+from shopsim.model.job_table import JobTable
 from shopsim.model.preferences import Preferences
 from shopsim.model.shop import Shop
-from shopsim.model.time import NEVER, Clock, Interval, to_ticks
+from shopsim.model.time import NEVER, Clock, Interval
 from shopsim.readers.document import Document
 from shopsim.scenario import limits
-from shopsim.scenario.demand import build_demand, delay_after
+from shopsim.scenario.demand import build_demand
 from shopsim.scenario.faults import Fault, dotted, first_fault
+from shopsim.scenario.jobs import listed_jobs
 from shopsim.scenario.machines import MachinePark
-from shopsim.scenario.schema import JobSection, Preamble, ScenarioFile
+from shopsim.scenario.schema import Preamble, ScenarioFile
 from shopsim.scenario.workload import overload
 
 
@@ -72,16 +72,18 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
     """`source` names the document in messages, and `name` serves if it has none of its own."""
     try:
         file, park, shop = _build_shop(document)
-        listed = _listed_jobs(file, park)
+        listed, job_doubts = listed_jobs(file, park)
         generated = file.arrivals.jobs if file.arrivals else 0
         _check_counts(len(listed.names) + generated, file.warmup_jobs)
         table = listed.table()
         limits.check_failures(shop.machines, table, shop.demand, generated)
     except Fault as fault:
         raise explain(fault, document, source) from None
+    families = {*listed.families, *(table.details.family if table.details else ())}
     doubts = [
+        *job_doubts,
         *overload(shop.demand if generated else None, table, shop.machines),
-        *_family_doubts(shop, set(listed.families)),
+        *_family_doubts(shop, families),
         *(file.preferences.doubts() if file.preferences else []),
     ]
     return Scenario(
@@ -134,46 +136,6 @@ def _build_shop(document: Document) -> tuple[ScenarioFile, MachinePark, Shop]:
         limits.check_demand(demand, file.arrivals.jobs)
     preferences = file.preferences.build() if file.preferences else Preferences()
     return file, park, Shop(tuple(park.machines), clock, demand, preferences)
-
-
-def _listed_jobs(file: ScenarioFile, park: MachinePark) -> JobTableBuilder:
-    jobs: dict[str, Job] = {}
-    names = (name for job in file.jobs for each in job.operations for name in each.times)
-    limits.check_options(sum(map(park.size, names)), "jobs")
-    for number, section in enumerate(file.jobs):
-        if section.name in jobs:
-            message = f"duplicate name: two jobs are called '{section.name}'. Rename one."
-            raise Fault(("jobs", number), message)
-        jobs[section.name] = Job(
-            name=section.name,
-            release=to_ticks(section.release),
-            due=None if section.due is None else to_ticks(section.due),
-            weight=section.weight,
-            family=section.family or "",
-            operations=_operations(section, number, park, file.move_time),
-        )
-    builder = JobTableBuilder()
-    for job in sorted(jobs.values(), key=lambda job: job.release):
-        builder.add(job)
-    return builder
-
-
-def _operations(
-    job: JobSection, number: int, park: MachinePark, move_time: float
-) -> tuple[Operation, ...]:
-    operations = []
-    for step, section in enumerate(job.operations):
-        place = ("jobs", number, "operations", step, "times")
-        options = sorted(
-            (machine, to_ticks(time))
-            for name, time in section.times.items()
-            for machine in park.find(name, place)
-        )
-        if len(times := dict(options)) < len(options):
-            raise Fault(place, "a machine is named beside its work centre. Keep one of them.")
-        is_last = step == len(job.operations) - 1
-        operations.append(Operation(times, delay_after(section.delay, is_last, move_time)))
-    return tuple(operations)
 
 
 def _check_counts(jobs: int, warmup_jobs: int) -> None:

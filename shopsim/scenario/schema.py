@@ -14,6 +14,9 @@ from shopsim.scenario.shifts import Weekly
 from shopsim.scenario.values import (
     Deadline,
     Duration,
+    DurationOrTable,
+    Earliest,
+    FlagOrName,
     Instant,
     Name,
     Number,
@@ -79,8 +82,15 @@ class MachineSection(MachineSettings):
 
 
 class OperationSection(Section):
-    times: Annotated[dict[Name, Duration], BeforeValidator(_some_machine)]
+    times: Annotated[dict[Name, Duration], BeforeValidator(_some_machine)] | None = None
     delay: Duration | None = None
+    setup: DurationOrTable = 0.0
+    not_before: Earliest = 0.0
+    running: FlagOrName = False
+    lead_time: Duration | None = None
+    supplier: Name | None = None
+    family: Name | None = None
+    label: Name | None = None
 
 
 class JobSection(Section):
@@ -95,6 +105,7 @@ class JobSection(Section):
 class StepSection(Section):
     times: Annotated[dict[Name, Random], BeforeValidator(_some_machine)]
     delay: Duration | None = None
+    setup: Duration = 0.0
 
 
 class JobTraits(Section):

@@ -14,6 +14,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainValidator,
     TypeAdapter,
     ValidationError,
     ValidationInfo,
@@ -85,8 +86,30 @@ def _instant(value: Any, info: ValidationInfo) -> float:
     return instant
 
 
+def _signed_instant(value: Any, info: ValidationInfo, whole_day: bool = False) -> float:
+    if isinstance(value, int | float):
+        return signed_number(value)
+    return _since_start(value, info, whole_day)
+
+
 def _deadline(value: Any, info: ValidationInfo) -> float | None:
-    return None if value == math.inf else _since_start(value, info, whole_day=True)
+    return None if value == math.inf else _signed_instant(value, info, whole_day=True)
+
+
+def _earliest(value: Any, info: ValidationInfo) -> float:
+    return max(0.0, _signed_instant(value, info))
+
+
+def _duration_or_table(value: Any, info: ValidationInfo) -> float | dict[str, float]:
+    if isinstance(value, dict):
+        return {_name(name): _duration(each, info) for name, each in value.items()}
+    return _duration(value, info)
+
+
+def _flag_or_name(value: Any) -> bool | str:
+    if not isinstance(value, bool | str | int):
+        raise ValueError(f"{value!r:.60} will not do. Give true, false or a machine's name.")
+    return value if isinstance(value, bool) else _name(value)
 
 
 def _period(endless: bool) -> Callable[[Any, ValidationInfo], tuple[float, float]]:
@@ -115,6 +138,17 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Duration = Annotated[float, BeforeValidator(_duration), _NUMBER_OR_TEXT]
 Instant = Annotated[float, BeforeValidator(_instant), _NUMBER_OR_TEXT]
 Deadline = Annotated[float | None, BeforeValidator(_deadline), _NUMBER_OR_TEXT]
+Earliest = Annotated[float, BeforeValidator(_earliest), _NUMBER_OR_TEXT]
+DurationOrTable = Annotated[
+    float | dict[str, float],
+    PlainValidator(_duration_or_table),
+    WithJsonSchema({"type": ["number", "string", "object"]}),
+]
+FlagOrName = Annotated[
+    bool | str,
+    PlainValidator(_flag_or_name),
+    WithJsonSchema({"type": ["boolean", "string", "integer"]}),
+]
 Period = Annotated[tuple[float, float], BeforeValidator(_period(endless=False)), _PERIOD]
 OpenPeriod = Annotated[tuple[float, float], BeforeValidator(_period(endless=True)), _PERIOD]
 

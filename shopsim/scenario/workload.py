@@ -7,6 +7,7 @@ import numpy as np
 
 from shopsim.model.demand import Demand, Product, RandomRoutes
 from shopsim.model.errors import some
+from shopsim.model.job import NO_MACHINE
 from shopsim.model.job_table import Floats, JobTable
 from shopsim.model.shop import Machine
 from shopsim.model.time import TICKS
@@ -25,7 +26,7 @@ def work_per_job(products: Sequence[Product], machines: Sequence[Machine]) -> fl
 
 
 def overload(demand: Demand | None, listed: JobTable, machines: Sequence[Machine]) -> list[str]:
-    """A warning if no routing could keep up, even without setups."""
+    """A warning if no routing could keep up, even without changeovers."""
     capacity = np.array([_on_shift(machine) * _useful(machine) for machine in machines])
     if demand and (gap := demand.gap.mean()):
         loads = _loads(_mix(demand.products, len(machines), fastest=True), capacity) / gap
@@ -68,7 +69,8 @@ def _mix(products: Sequence[Product], machines: int, fastest: bool) -> Mix:
                     mix[((machine, time),)] += count / machines
         else:
             for step in routes:
-                options = [(m, time.mean()) for centre, time in step.times for m in centre]
+                setup = step.setup / TICKS
+                options = [(m, time.mean() + setup) for centre, time in step.times for m in centre]
                 mix[tuple(options)] += product.share
     return mix
 
@@ -111,10 +113,10 @@ def _loads(mix: Mix, capacity: Floats) -> Floats:
 
 def _listed_loads(jobs: JobTable, capacity: Floats) -> Floats:
     """The load over the span of the releases: a machine's own work, or its share of all."""
-    firsts = jobs.first_option[:-1]
-    bound = firsts[np.diff(jobs.first_option) == 1]
-    own = np.bincount(jobs.machine[bound], jobs.time[bound], len(capacity)) / capacity
-    shared = np.minimum.reduceat(jobs.time, firsts).sum() / capacity.sum()
+    firsts, work = jobs.first_option[:-1], jobs.work()
+    bound = firsts[(np.diff(jobs.first_option) == 1) & (jobs.machine[firsts] != NO_MACHINE)]
+    own = np.bincount(jobs.machine[bound], work[bound], len(capacity)) / capacity
+    shared = np.minimum.reduceat(work, firsts).sum() / capacity.sum()
     span = np.ptp(jobs.release) * len(jobs.release) / (len(jobs.release) - 1)
     loads: Floats = (own if own.max() >= shared else np.full(len(own), shared)) / TICKS
     return loads / float(span / TICKS)

@@ -22,13 +22,14 @@ def makespan_bound(schedules: Schedules) -> int:
     """No plan ends sooner: not its longest job, its busiest machine or all its work shared out."""
     problem = schedules.problem
     firsts, machines = problem.first_option[:-1].astype(np.int64), len(problem.machine_ready)
-    shortest = np.minimum.reduceat(problem.time, firsts)
+    shortest = np.minimum.reduceat(problem.time + problem.setup, firsts)
     passed, counts = offsets(shortest + problem.delay), np.diff(problem.first_operation)
     heads = passed[:-1] + np.repeat(
         problem.job_ready - passed[problem.first_operation[:-1]], counts
     )
     tails = np.repeat(passed[problem.first_operation[1:]], counts) - passed[:-1] - shortest
     bound = max(int((heads + shortest + tails).max()), int(shortest.sum()) // machines)
+    bound = max(bound, int((problem.held_until + tails - problem.delay).max()))
     only = np.where(np.diff(problem.first_option) == 1, problem.machine[firsts].astype(int), -1)
     for own in (only == machine for machine in np.unique(only[only >= 0])):
         bound = max(bound, int(heads[own].min() + shortest[own].sum() + tails[own].min()))

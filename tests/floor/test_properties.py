@@ -48,15 +48,17 @@ def test_lookahead_changes_between_planning_and_simulating(document, seed, load)
 
 @given(shops(certain=True), st.sampled_from(PLANNERS), seeds)
 def test_what_runs_is_what_was_planned(document, planner, seed):
-    planned, running = {}, {}
+    planned, running, begun = {}, {}, set()
     for event in events(document, planner, seed):
-        if event["event"] == "plan":
+        if event["event"] == "arrive" and event["operations"][0].get("running"):
+            begun.add((event["job"], 1))
+        elif event["event"] == "plan":
             planned |= {(job, step): rest for job, step, *rest in event["plan"]}
         elif event["event"] == "start":
             running[event["job"], event["operation"]] = event["time"]
         elif event["event"] == "finish":
             key = event["job"], event["operation"]
-            if event["time"] > running[key]:
+            if event["time"] > running[key] and event["machine"] and key not in begun:
                 assert planned[key] == [event["machine"], running[key], event["time"]]
 
 
@@ -77,7 +79,12 @@ def test_a_lone_job_without_choices_meets_the_bound(document, seed):
     (only,) = document["jobs"]
     only |= {"due": 0, "weight": 1}
     for operation in only["operations"]:
-        operation["times"] = dict([min(operation["times"].items())])
+        if "times" in operation:
+            name = min(operation["times"])
+            operation["times"] = {name: operation["times"][name]}
+            operation["running"] = bool(operation.get("running"))
+            if isinstance(setups := operation.get("setup"), dict):
+                operation["setup"] = setups.get(name, 0)
     measures = summary(document, "fifo", seed)
     assert measures["tardiness_bound"] == measures["weighted_tardiness"] == measures["makespan"]
 

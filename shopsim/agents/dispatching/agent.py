@@ -44,7 +44,7 @@ class Dispatcher(Agent):
         if routing.random:
             return lottery(view.seed + 1, now, job.index, machine.index)
         load = machine.load(now) + machine.machine.next_open(now) - now
-        return routing.load * load + routing.time * job.operation.times[machine.index]
+        return routing.load * load + routing.time * job.operation.work(machine.index)
 
     def choose(
         self, view: View, machine: MachineState, among: list[JobState] | None = None

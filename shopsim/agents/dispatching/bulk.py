@@ -40,10 +40,10 @@ class Bulk:
     def __init__(self, world: World, traced: bool = False) -> None:
         self.world, machines = world, world.shop.machines
         self.families = Families(machines)
-        self.jobs = job_records(world.jobs, self.families.number(world.families))
+        self.jobs = job_records(world.jobs)
         self.machines = idle_machines(machines, self.families)
         self.plant = Plant(
-            routes_of(world.jobs),
+            routes_of(world.jobs, self.families, world.families),
             pack_calendars(machines),
             self.families.setups,
             np.empty((0, 2), np.int64),

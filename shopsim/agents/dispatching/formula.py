@@ -16,7 +16,7 @@ from shopsim.model.errors import suggest
 
 TERMS = {
     "p": "the operation's time on this machine",
-    "R": "the job's remaining work, with this operation and later ones at their shortest",
+    "R": "the job's remaining work and own setups: this operation, and later ones at their least",
     "n": "the job's remaining operations, with this one",
     "w": "the job's weight",
     "d": "the job's due date; infinite if it has none",
@@ -25,11 +25,11 @@ TERMS = {
     "slack": "d - t - R",
     "release": "the job's release",
     "joined": "when the job joined this queue",
-    "done": "the work of the job's finished operations, at their shortest",
+    "done": "the work and own setups of the job's finished operations, at their least",
     "winq": "the load of the least loaded machine for the job's next operation; 0 if none follows",
     "npt": "the next operation's time on that machine",
     "blocked": "how many of the job's later operations have none of their machines up",
-    "setup": "the setup that the job needs on this machine",
+    "setup": "the setup that the job needs on this machine: its own, plus any changeover",
     "mean_p": "the mean of p over the queue",
     "mean_setup": "the mean of setup over the queue",
     "queued": "the number of jobs in the queue",

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 from shopsim.model.time import TICKS
-from shopsim.model.view import JobState, MachineState, View
+from shopsim.model.view import MachineState, View
 
 _WORD = 2**64 - 1
 
@@ -71,7 +71,7 @@ class Terms:
 
     @property
     def done(self) -> float:
-        return sum(each.shortest for each in self.state.job.operations[: self.state.step]) / TICKS
+        return sum(o.least_work for o in self.state.job.operations[: self.state.step]) / TICKS
 
     @property
     def winq(self) -> float:
@@ -89,7 +89,7 @@ class Terms:
 
     @property
     def setup(self) -> float:
-        return self._setup(self.state) / TICKS
+        return self._machine.setup_for(self.state) / TICKS
 
     @property
     def mean_p(self) -> float:
@@ -97,7 +97,7 @@ class Terms:
 
     @cached_property
     def mean_setup(self) -> float:
-        return sum(map(self._setup, self._machine.queue)) / TICKS / self.queued
+        return sum(map(self._machine.setup_for, self._machine.queue)) / TICKS / self.queued
 
     @property
     def queued(self) -> float:
@@ -113,17 +113,13 @@ class Terms:
 
     def _work_left(self) -> int:
         job = self.state
-        later = sum(each.shortest for each in job.job.operations[job.step + 1 :])
-        return job.operation.times[self._machine.index] + later
+        later = sum([each.least_work for each in job.job.operations[job.step + 1 :]])
+        return job.operation.work(self._machine.index) + later
 
     def _next_machine(self) -> tuple[int, int, int]:
         """The load, index and time of the least loaded machine for the next operation."""
         job, view = self.state, self._view
-        if job.step + 1 == len(job.job.operations):
+        operations = job.job.operations
+        if job.step + 1 == len(operations) or not (times := operations[job.step + 1].times):
             return 0, 0, 0
-        times = job.job.operations[job.step + 1].times
         return min((view.machines[m].load(view.now), m, time) for m, time in times.items())
-
-    def _setup(self, job: JobState) -> int:
-        setups = self._machine.machine.setups
-        return setups.time(self._machine.family, job.job.family) if setups else 0

@@ -76,7 +76,7 @@ class Beliefs:
             if view.now > self._began:
                 self._arrivals += len(arrived)
                 self._weight += sum(state.job.weight for state in arrived)
-                self._work += sum(o.shortest for state in arrived for o in state.job.operations)
+                self._work += sum(o.least_work for state in arrived for o in state.job.operations)
             self._last_arrival = view.now
         self._outages += [view.now - self._switched[m] for m in view.repaired if self._unstated[m]]
         if view.failed or view.repaired or view.now == self._began:
@@ -86,6 +86,7 @@ class Beliefs:
     def _expect(self, rows: range) -> None:
         jobs = self.memory.jobs[rows.start : rows.stop].copy()
         jobs["due"] -= np.where(jobs["due"] < NEVER, jobs["release"], 0)
+        jobs["running"] = False
         self._possible.extend(jobs)
 
     def _learn_failures(self, view: View) -> None:

@@ -43,8 +43,8 @@ class Memory:
 
     def add(self, table: JobTable, families: Sequence[str]) -> range:
         """The new jobs' rows."""
-        old, new = self.routes, routes_of(table)
-        jobs = job_records(table, self._families.number(families))
+        old, new = self.routes, routes_of(table, self._families, families)
+        jobs = job_records(table)
         for field in ("first", "operation", "end"):
             jobs[field] += len(old.delay)
         new = new._replace(

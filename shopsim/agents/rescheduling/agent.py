@@ -154,7 +154,7 @@ class Rescheduler(Agent):
 def _leisure(now: int, state: JobState) -> float:
     """The weighted modified due date: small for a heavy job that is short and due soon."""
     job = state.job
-    work = sum(operation.shortest for operation in job.operations[state.step :])
+    work = sum(operation.least_work for operation in job.operations[state.step :])
     return max(work, NEVER if job.due is None else job.due - now) / (job.weight or 1e-9)
 
 

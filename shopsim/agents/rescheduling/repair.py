@@ -32,7 +32,7 @@ class Repair:
         for chain, ready, _ in jobs:
             for task in chain:
                 self._settle(task, ready, is_new=snapshot.old_slots[task] is None)
-                ready = self._end(task) + self._tasks[task].delay
+                ready = self._tasks[task].job_ready(self._end(task))
         for machine in snapshot.repaired:
             for chain, ready, _ in jobs:
                 self._relieve(machine, chain, ready)
@@ -50,7 +50,7 @@ class Repair:
 
     def _relieve(self, repaired: int, chain: range, ready: int) -> None:
         for task in chain:
-            _, _, times, delay = self._tasks[task]
+            times, delay = self._tasks[task].times, self._tasks[task].delay
             if repaired in times and self._load(repaired) + times[repaired] < self._load(
                 self.machine[task]
             ):
@@ -59,7 +59,7 @@ class Repair:
                 if start + times[repaired] + delay <= next_start:
                     self._cancel(task)
                     self._book(task, repaired, start)
-            ready = self._end(task) + delay
+            ready = self._tasks[task].job_ready(self._end(task))
 
     def _first_fit(self, machine: int, ready: int, time: int) -> int:
         start = max(ready, self._machine_ready[machine])

@@ -8,6 +8,7 @@ import numpy as np
 from shopsim.kernels.calendars import pack_calendars
 from shopsim.kernels.problem import UNPLANNED, Problem
 from shopsim.kernels.setups import Families
+from shopsim.model.job import Operation
 from shopsim.model.job_table import offsets
 from shopsim.model.plan import Slot
 from shopsim.model.shop import Shop
@@ -22,6 +23,15 @@ class Task(NamedTuple):
     step: int
     times: dict[int, int]
     delay: int
+
+    held_until: int
+    """As in `Problem`."""
+
+    operation: Operation
+    family: str
+
+    def job_ready(self, end: int) -> int:
+        return max(end + self.delay, self.held_until)
 
 
 class OpenJob(NamedTuple):
@@ -59,24 +69,34 @@ class Photographer:
         old = {(slot.job, slot.step): slot for slot in view.plan.slots} if view.plan else {}
         old_slots = [old.get((task.job, task.step)) for task in tasks]
         factors = [self._blocked_weight if job.cut_short else 1 for job in jobs]
+        held_until = np.array([task.held_until for task in tasks])
+        setup = np.array([task.operation.setups.get(m, 0) for task in tasks for m in task.times])
+        running = np.full(len(view.machines), UNPLANNED)
+        for number, task in enumerate(tasks):
+            if task.operation.running:  # only in `solve`: on the floor it has begun
+                running[min(task.times)] = number
         problem = Problem(
             job_ready=np.array([job.ready for job in jobs]),
             due=np.array([job.due for job in jobs]),
             weight=np.array([job.state.job.weight for job in jobs], float) * factors,
-            family=self._families.number(job.state.job.family for job in jobs),
             first_operation=offsets(np.array([len(job.tasks) for job in jobs])).astype(np.uint32),
             delay=np.array([task.delay for task in tasks]),
+            held_until=held_until,
+            family=self._families.number(task.family for task in tasks),
             old_start=np.array([slot.start if slot else UNPLANNED for slot in old_slots]),
             old_end=np.array([slot.end if slot else UNPLANNED for slot in old_slots]),
             first_option=offsets(np.array([len(task.times) for task in tasks])).astype(np.uint32),
             machine=np.array([machine for task in tasks for machine in task.times], np.uint32),
             time=np.array([time for task in tasks for time in task.times.values()]),
+            setup=setup,
             machine_ready=np.array([_free_at(machine, view.now) for machine in view.machines]),
             machine_family=self._families.number(machine.family for machine in view.machines),
+            running=running,
             calendars=self._calendars,
             setups=self._families.setups,
             instability_costs=self._costs,
             plain=not any(each.calendar or each.setups for each in view.shop.machines),
+            detailed=bool(setup.any() or held_until.any() or (running != UNPLANNED).any()),
         )
         return Snapshot(problem, jobs, tasks, old_slots, list(view.repaired))
 
@@ -84,8 +104,8 @@ class Photographer:
 def open_job(view: View, state: JobState) -> OpenJob | None:
     """The job's operations that can be planned now, if any can.
 
-    They stop short of the first that has no machine up. One of no time needs no machine, and
-    leaves only its delay.
+    They stop short of the first that has no machine up. One of no time or at a supplier needs no
+    machine, and only keeps the job from going on.
     """
     job, ready = state.job, max(view.now, state.ready)
     if state.status == "working":
@@ -99,17 +119,31 @@ def open_job(view: View, state: JobState) -> OpenJob | None:
         operation = job.operations[step]
         if operation.shortest == 0:
             if tasks:
-                tasks[-1] = tasks[-1]._replace(delay=tasks[-1].delay + operation.delay)
+                tasks[-1] = _followed_by(tasks[-1], operation)
             else:
-                ready += operation.delay
+                ready = operation.passed(ready)
         elif times := {m: time for m, time in operation.times.items() if view.machines[m].up}:
-            tasks.append(Task(state.index, step, times, operation.delay))
+            if not tasks:
+                ready = max(ready, operation.not_before)
+            elif operation.not_before > tasks[-1].held_until:
+                tasks[-1] = tasks[-1]._replace(held_until=operation.not_before)
+            family = job.family_at(step)
+            tasks.append(Task(state.index, step, times, operation.delay, 0, operation, family))
         else:
             if job.due is not None:  # it shrinks with the share of the work that is planned
                 means = [each.mean for each in job.operations]
                 due = job.release + round((due - job.release) * sum(means[:step]) / sum(means))
             return OpenJob(state, ready, due, tasks, True) if tasks else None
     return OpenJob(state, ready, due, tasks) if tasks else None
+
+
+def _followed_by(task: Task, operation: Operation) -> Task:
+    """The task with a next operation that needs no machine folded into it."""
+    is_held = task.held_until or operation.not_before
+    return task._replace(
+        delay=task.delay + operation.lead_time + operation.delay,
+        held_until=operation.passed(task.held_until) if is_held else 0,
+    )
 
 
 def _free_at(machine: MachineState, now: int) -> int:

@@ -4,7 +4,15 @@ import math
 
 import numpy as np
 
-from shopsim.kernels.dispatching.machines import fail, next_open, repair, take, work, work_left
+from shopsim.kernels.dispatching.machines import (
+    count_in_queue,
+    fail,
+    next_open,
+    repair,
+    take,
+    work,
+    work_left,
+)
 from shopsim.kernels.dispatching.priority import choose
 from shopsim.kernels.dispatching.state import (
     IDLE,
@@ -49,8 +57,24 @@ def run(plant: Plant, policy: Policy, state: State) -> None:
             clock.ready = _insert(state.ready, clock.ready, clock.moving)
             clock.moving = jobs[clock.moving].next
         while clock.arrived < clock.jobs and jobs[clock.arrived].release == now:
-            clock.ready = _insert(state.ready, clock.ready, clock.arrived)
+            _arrive(plant, state, clock.arrived)
             clock.arrived += 1
+
+
+@inline
+def _arrive(plant: Plant, state: State, row: int) -> None:
+    clock, routes, job = state.clock[0], plant.routes, state.jobs[row]
+    if job.running:
+        job.option = routes.first_option[job.operation]
+        machine = state.machines[routes.machine[job.option]]
+        machine.job, machine.family = row, routes.family[job.operation]
+        machine.stage, machine.expected_work = SET_UP, routes.time[job.option]
+        clock.restless = _insert(state.restless, clock.restless, routes.machine[job.option])
+    elif routes.not_before[job.operation] > clock.now:
+        job.ready = routes.not_before[job.operation]
+        hold(state, row)
+    else:
+        clock.ready = _insert(state.ready, clock.ready, row)
 
 
 @inline
@@ -95,8 +119,7 @@ def _release_queue(plant: Plant, state: State, machine: Record) -> None:
         job = state.jobs[row]
         following = job.next
         if routes.first_option[job.operation + 1] - routes.first_option[job.operation] > 1:
-            machine.queued -= 1
-            machine.queued_work -= routes.time[job.option]
+            count_in_queue(plant, machine, job.option, -1)
             clock.ready = _insert(state.ready, clock.ready, row)
         else:
             job.next, machine.queue = machine.queue, row
@@ -105,14 +128,16 @@ def _release_queue(plant: Plant, state: State, machine: Record) -> None:
 
 @inline
 def _step_on(plant: Plant, state: State, row: int) -> bool:
-    """Finish the job's operation. False if a delay must pass before it goes on."""
-    job = state.jobs[row]
-    delay = plant.routes.delay[job.operation]
+    """Finish the job's operation. False if time must pass before it goes on."""
+    job, now = state.jobs[row], state.clock[0].now
+    ready = now + plant.routes.delay[job.operation]
     job.operation += 1
-    if delay:
-        job.ready = state.clock[0].now + delay
+    if job.operation < job.end:
+        ready = max(ready, plant.routes.not_before[job.operation])
+    if ready > now:
+        job.ready = ready
         hold(state, row)
-    return bool(delay == 0)
+    return bool(ready == now)
 
 
 @inline
@@ -161,7 +186,7 @@ def _best_option(plant: Plant, policy: Policy, state: State, job: Record) -> int
         else:
             load = machine.queued_work + work_left(plant, machine, index, now)
             load += next_open(plant, index, now) - now
-            cost = policy.load * load + policy.time * routes.time[option]
+            cost = policy.load * load + policy.time * routes.work[option]
         if machine.up and cost < least:
             best, least = option, cost
     return best
@@ -173,8 +198,7 @@ def join(plant: Plant, state: State, row: int, option: int) -> None:
     machine = state.machines[index]
     job.option, job.joined = option, clock.now
     job.next, machine.queue = machine.queue, row
-    machine.queued += 1
-    machine.queued_work += plant.routes.time[option]
+    count_in_queue(plant, machine, option, 1)
     if machine.stage == IDLE:
         clock.restless = _insert(state.restless, clock.restless, index)
 

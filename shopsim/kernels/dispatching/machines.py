@@ -22,6 +22,23 @@ def next_open(plant: Plant, index: int, now: int) -> int:
 
 
 @inline
+def setup_for(plant: Plant, machine: Record, index: int, job: Record) -> int:
+    """The own setup of a job in the machine's queue, plus any changeover."""
+    routes = plant.routes
+    own: int = routes.work[job.option] - routes.time[job.option]
+    return own + setup_time(plant.setups, index, machine.family, routes.family[job.operation])
+
+
+@inline
+def count_in_queue(plant: Plant, machine: Record, option: int, change: int) -> None:
+    """`change` is 1 for a job that joins the queue, and -1 for one that leaves."""
+    routes = plant.routes
+    machine.queued += change
+    machine.queued_work += change * routes.work[option]
+    machine.queued_setup += change * (routes.work[option] - routes.time[option])
+
+
+@inline
 def take(plant: Plant, state: State, index: int, row: int) -> None:
     """Take a job out of the machine's queue, and make its setup or its processing the stage."""
     machine, job = state.machines[index], state.jobs[row]
@@ -32,11 +49,10 @@ def take(plant: Plant, state: State, index: int, row: int) -> None:
         while state.jobs[ahead].next != row:
             ahead = state.jobs[ahead].next
         state.jobs[ahead].next = job.next
-    time = plant.routes.time[job.option]
-    machine.queued -= 1
-    machine.queued_work -= time
-    setup = setup_time(plant.setups, index, machine.family, job.family)
-    machine.job, machine.family, machine.expected_work = row, job.family, setup + time
+    count_in_queue(plant, machine, job.option, -1)
+    setup = setup_for(plant, machine, index, job)
+    machine.job, machine.family = row, plant.routes.family[job.operation]
+    machine.expected_work = setup + plant.routes.time[job.option]
     machine.stage = SETTING_UP if setup else PROCESSING
     machine.left = setup if setup else plant.routes.actual[job.option]
 

@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from shopsim.kernels.dispatching.machines import work_left
+from shopsim.kernels.dispatching.machines import setup_for, work_left
 from shopsim.kernels.dispatching.state import NOBODY, Plant, Policy, State
 from shopsim.kernels.jit import inline
 from shopsim.kernels.random import lottery
 from shopsim.kernels.records import Record
-from shopsim.kernels.setups import setup_time
+from shopsim.model.job import NO_MACHINE
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER, TICKS, TIE
 
@@ -113,7 +113,7 @@ def _job_term(
             value = job.weight
         elif code <= _D:
             later = routes.work_before[job.end] - routes.work_before[job.operation + 1]
-            work = routes.time[job.option] + later
+            work = routes.work[job.option] + later
             since = 0 if code == _D else now + work if code == _SLACK else now
             until_due = math.inf if job.due >= NEVER else (job.due - since) / TICKS
             value = work / TICKS if code == _R else until_due
@@ -131,8 +131,7 @@ def _job_term(
         elif code == _DONE:
             value = (routes.work_before[job.operation] - routes.work_before[job.first]) / TICKS
         elif code == _SETUP:
-            family = state.machines[index].family
-            value = setup_time(plant.setups, index, family, job.family) / TICKS
+            value = setup_for(plant, state.machines[index], index, job) / TICKS
         else:
             value = lottery(policy.seed, now, job.index, index)
         values[each] = value
@@ -148,6 +147,8 @@ def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
     for option in range(
         routes.first_option[job.operation + 1], routes.first_option[job.operation + 2]
     ):
+        if routes.machine[option] == NO_MACHINE:
+            return 0, 0
         machine = state.machines[routes.machine[option]]
         load = machine.queued_work + work_left(plant, machine, routes.machine[option], now)
         if load < least:
@@ -158,9 +159,10 @@ def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
 @inline
 def _fused(plant: Plant, state: State, index: int, job: Record) -> float:
     routes, time = plant.routes, plant.routes.time[job.option]
-    work = time + routes.work_before[job.end] - routes.work_before[job.operation + 1]
+    later = routes.work_before[job.end] - routes.work_before[job.operation + 1]
+    work = routes.work[job.option] + later
     load, next_time = _next_machine(plant, state, job)
-    setup = setup_time(plant.setups, index, state.machines[index].family, job.family)
+    setup = setup_for(plant, state.machines[index], index, job)
     length = time / TICKS + setup / TICKS + 0.12 * (load / TICKS) + 0.22 * (next_time / TICKS)
     allowance = math.inf if job.due >= NEVER else (job.due - state.clock[0].now) / TICKS
     value = length * min(50.0, max(1.0, 1.2 * allowance / (work / TICKS) - 0.6))
@@ -189,11 +191,11 @@ def _queue_term(plant: Plant, state: State, index: int, code: int) -> float:
         return float(state.clock[0].now / TICKS)
     if code == _QUEUED:
         return float(machine.queued)
-    total = machine.queued_work
+    total = machine.queued_work - machine.queued_setup
     if code == _MEAN_SETUP:
         row, total = machine.queue, 0
         while row != NOBODY:
-            total += setup_time(plant.setups, index, machine.family, state.jobs[row].family)
+            total += setup_for(plant, machine, index, state.jobs[row])
             row = state.jobs[row].next
     return float(total / TICKS / machine.queued)
 

@@ -75,6 +75,8 @@ def set_present(state: State, routes: Routes, families: Families, view: View) ->
         (each.up, _stage(each), len(each.queue), each.queued_work, each.expected_work)
         for each in seen
     ]
+    machines["queued_setup"] = [each.queued_setup for each in seen]
+    machines["queued_work"] += machines["queued_setup"]
     machines[["busy_since", "left", "ends_at"]] = [_progress(each, view.now) for each in seen]
 
 

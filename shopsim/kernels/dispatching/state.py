@@ -1,12 +1,13 @@
 """What the engine reads and what it changes. A state can be copied, and run on from any instant."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.calendars import Calendars
 from shopsim.kernels.records import Records, record
-from shopsim.kernels.setups import SetupTable
+from shopsim.kernels.setups import Families, SetupTable
 from shopsim.model.job_table import Floats, Ints, JobTable, offsets
 
 NOBODY = -1
@@ -14,7 +15,8 @@ IDLE, SETTING_UP, SET_UP, PROCESSING = range(4)
 
 
 JOB = record(
-    "index release due family"
+    "index release due"
+    " running"  # whether it arrives on its machine, set up
     " first operation end"  # its first, its current and one past its last operation in `Routes`
     " option joined"  # the current operation's option where it queues, and since when
     " ready"  # when its delay ends; in the end, its completion
@@ -24,7 +26,7 @@ JOB = record(
 
 MACHINE = record(
     "up restarts family job stage"
-    " queue queued queued_work"
+    " queue queued queued_work queued_setup"  # unlike in `MachineState`, the work has the setups
     " expected_work busy_since"  # as in `MachineState`; `NOBODY` while it stands still
     " started left ends_at"  # the stage's start, its actual work at `busy_since`, and its end
     " switches_at opens_at"  # when it next fails or returns, and when waiting work can go on
@@ -39,13 +41,20 @@ class Routes(NamedTuple):
     """The operations and options of a `JobTable`."""
 
     delay: Ints
+    """A step at a supplier is an operation of no time, whose delay holds its lead time."""
+
     first_option: Ints
+    not_before: Ints
+    family: Ints
     machine: Ints
     time: Ints
     actual: Ints
 
+    work: Ints
+    """The time with the operation's own setup."""
+
     work_before: Ints
-    """The running sum of the operations' shortest times."""
+    """The running sum of the operations' least work."""
 
 
 class Plant(NamedTuple):
@@ -88,11 +97,23 @@ class State(NamedTuple):
     stack: Floats
 
 
-def routes_of(jobs: JobTable) -> Routes:
-    rigid = len(jobs.time) == len(jobs.delay)
-    shortest = jobs.time if rigid else np.minimum.reduceat(jobs.time, jobs.first_option[:-1])
+def routes_of(jobs: JobTable, families: Families, names: Sequence[str]) -> Routes:
+    """`names` are those of the families that the table's jobs refer to."""
+    family = np.repeat(families.number(names)[jobs.family], np.diff(jobs.first_operation))
+    if details := jobs.details:
+        own = np.flatnonzero(details.family != "")
+        family[own] = families.number(details.family[own])
+    work, rigid = jobs.work(), len(jobs.time) == len(jobs.delay)
     return Routes(
-        jobs.delay, jobs.first_option, jobs.machine, jobs.time, jobs.actual, offsets(shortest)
+        jobs.pauses(),
+        jobs.first_option,
+        details.not_before if details else np.zeros(len(family), np.int64),
+        family,
+        jobs.machine,
+        jobs.time,
+        jobs.actual,
+        work,
+        offsets(work if rigid else np.minimum.reduceat(work, jobs.first_option[:-1])),
     )
 
 
@@ -109,10 +130,12 @@ def new_state(jobs: int, machines: int, depth: int) -> State:
     )
 
 
-def job_records(table: JobTable, families: Ints) -> Records:
-    """The jobs before they arrive. `families` gives the setup table's number for each of theirs."""
+def job_records(table: JobTable) -> Records:
+    """The jobs before they arrive."""
     jobs = np.zeros(len(table.release), JOB)
-    jobs["index"], jobs["family"] = np.arange(len(jobs)), families[table.family]
+    jobs["index"] = np.arange(len(jobs))
+    if table.details:
+        jobs["running"] = table.details.running[table.first_operation[:-1]]
     jobs["release"], jobs["due"], jobs["weight"] = table.release, table.due, table.weight
     jobs["first"] = jobs["operation"] = table.first_operation[:-1]
     jobs["end"] = table.first_operation[1:]

@@ -1,1 +1,1 @@
-"""Tabu search for the makespan, on the graph of a plan. It ignores setups and shifts."""
+"""Tabu search for the makespan, on the graph of a plan. It ignores changeovers and shifts."""

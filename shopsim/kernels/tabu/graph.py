@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.problem import UNPLANNED, Genes, Problem, work_of
 from shopsim.kernels.records import Records, record
 from shopsim.model.job_table import Ints
 
 NODE = record(
     "job option machine time"
-    " release delay"  # the earliest start of a job's first operation, and the pause after each
+    " release delay"  # the earliest start that its job allows, and the pause after it
+    " running"  # then it stays first on its machine
     " job_before job_after before after waiting"
     " end tail"  # the earliest end, and the longest path from its start to the plan's end
 )
@@ -40,7 +41,9 @@ def new_graph(problem: Problem) -> Graph:
     own["job"], own["delay"] = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts)), problem.delay
     own["job_before"], own["job_after"] = np.arange(operations) - 1, np.arange(operations) + 1
     own["job_before"][firsts[:-1]] = own["job_after"][firsts[1:] - 1] = nobody
+    own["release"][1:] = problem.held_until[:-1]
     own["release"][firsts[:-1]] = problem.job_ready
+    own["running"][problem.running[problem.running != UNPLANNED]] = True
     nodes["end"][operations:nobody] = problem.machine_ready
     order, path, heads = np.empty((3, len(nodes)), np.int64)
     return Graph(nodes, order, path, heads, np.zeros(1, PROGRESS), np.zeros(TABU_SLOTS, np.int64))
@@ -61,7 +64,8 @@ def load(problem: Problem, graph: Graph, in_start_order: Ints, choices: Genes) -
 @inline
 def insert(problem: Problem, nodes: Records, operation: int, option: int, before: int) -> None:
     node = nodes[operation]
-    node.option, node.machine, node.time = option, problem.machine[option], problem.time[option]
+    node.option, node.machine = option, problem.machine[option]
+    node.time = work_of(problem, option)
     node.before, node.after = before, nodes[before].after
     nodes[node.after].before = operation
     nodes[before].after = operation
@@ -70,7 +74,7 @@ def insert(problem: Problem, nodes: Records, operation: int, option: int, before
 @inline
 def job_ready(nodes: Records, operation: int) -> int:
     earlier = nodes[nodes[operation].job_before]
-    return int(earlier.end + earlier.delay + nodes[operation].release)
+    return int(max(earlier.end + earlier.delay, nodes[operation].release))
 
 
 @inline

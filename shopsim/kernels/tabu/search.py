@@ -8,7 +8,7 @@ Within a machine, an operation moves to or from the ends of its block (Zhang, Li
 import numpy as np
 
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.problem import Genes, Problem, work_of
 from shopsim.kernels.random import Stream, below
 from shopsim.kernels.tabu.graph import (
     TABU_SLOTS,
@@ -51,22 +51,23 @@ def search(
 
 @inline
 def _critical_path(stream: Stream, graph: Graph, operations: int) -> int:
-    """One of them at random, from its last operation back."""
+    """One of them at random, from its last operation back, as far as moves can shorten it."""
     nodes, operation, ties = graph.nodes, 0, 0
     for each in range(operations):
         if nodes[each].end + nodes[each].delay == graph.progress[0].makespan:
             ties += 1
             operation = each if below(stream, ties) == 0 else operation
     length = 0
-    while operation < operations:
+    while operation < operations and not nodes[operation].running:
         graph.path[length], node = operation, nodes[operation]
         length += 1
         start = node.end - node.time
         by_machine = nodes[node.before].end == start
         by_job = job_ready(nodes, operation) == start
-        operation = (
-            node.before if by_machine and not (by_job and below(stream, 2)) else node.job_before
-        )
+        if by_machine and not (by_job and below(stream, 2)):
+            operation = node.before
+        else:
+            operation = operations if node.release == start else node.job_before
     for place in range(length // 2):
         mirror = length - 1 - place
         graph.path[place], graph.path[mirror] = graph.path[mirror], graph.path[place]
@@ -137,6 +138,8 @@ def _transfer(problem: Problem, graph: Graph, operation: int, option: int) -> tu
     nodes, node = graph.nodes, graph.nodes[operation]
     ready, tail = job_ready(nodes, operation), job_tail(nodes, operation)
     before = len(problem.delay) + int(np.int64(problem.machine[option]))
+    if nodes[nodes[before].after].running:
+        before = nodes[before].after
     least, best = NEVER, 0
     while before < len(nodes) - 1 and not may_lead(nodes, node.job_after, before):
         after = nodes[before].after
@@ -147,7 +150,7 @@ def _transfer(problem: Problem, graph: Graph, operation: int, option: int) -> tu
     if least == NEVER:
         return NEVER, 0
     tabu = graph.tabu[_slot(-1, option)] > graph.progress[0].iteration
-    return _valued(graph, least + problem.time[option], tabu), best
+    return _valued(graph, least + work_of(problem, option), tabu), best
 
 
 @inline

@@ -1,0 +1,133 @@
+"""From the job sections of a file to jobs."""
+
+from collections.abc import Mapping
+
+from shopsim.model.job import Job, Operation
+from shopsim.model.job_table import JobTableBuilder
+from shopsim.model.time import to_ticks
+from shopsim.scenario import limits
+from shopsim.scenario.demand import delay_after
+from shopsim.scenario.faults import Fault, Place
+from shopsim.scenario.machines import MachinePark
+from shopsim.scenario.running import Claim, place_running
+from shopsim.scenario.schema import JobSection, OperationSection, ScenarioFile
+
+
+def listed_jobs(file: ScenarioFile, park: MachinePark) -> tuple[JobTableBuilder, list[str]]:
+    """The jobs in the order of their arrival, and any doubts about them."""
+    jobs: dict[str, Job] = {}
+    claims: list[Claim] = []
+    names = (name for job in file.jobs for each in job.operations for name in each.times or ())
+    limits.check_options(sum(map(park.size, names)), "jobs")
+    for number, section in enumerate(file.jobs):
+        if section.name in jobs:
+            message = f"duplicate name: two jobs are called '{section.name}'. Rename one."
+            raise Fault(("jobs", number), message)
+        operations = []
+        for step, each in enumerate(section.operations):
+            place = ("jobs", number, "operations", step)
+            delay = delay_after(each.delay, step == len(section.operations) - 1, file.move_time)
+            operations.append(_operation(each, delay, park, place))
+            if each.running:
+                _check_running(section, step, (*place, "running"))
+                claims += _claims(section, operations[0], park, (*place, "running"))
+        jobs[section.name] = Job(
+            name=section.name,
+            release=to_ticks(section.release),
+            due=None if section.due is None else to_ticks(section.due),
+            weight=section.weight,
+            family=section.family or "",
+            operations=tuple(operations),
+        )
+    doubts = place_running(claims, jobs, park)
+    builder = JobTableBuilder()
+    for job in sorted(jobs.values(), key=lambda job: job.release):
+        builder.add(job)
+    return builder, doubts
+
+
+def _operation(section: OperationSection, delay: int, park: MachinePark, place: Place) -> Operation:
+    _check_kind(section, place)
+    times = _by_machine(section.times or {}, park, (*place, "times"))
+    if len(section.model_fields_set) == 1 and times:
+        return Operation(times, delay)
+    setups = _setups(section, times, park, (*place, "setup"))
+    for machine in [machine for machine in setups if not times[machine]]:
+        times[machine] = setups.pop(machine)  # an operation of no time would skip the machine
+    return Operation(
+        times,
+        delay,
+        setups,
+        not_before=to_ticks(section.not_before),
+        lead_time=to_ticks(section.lead_time or 0),
+        supplier=section.supplier or "",
+        family=section.family or "",
+        label=section.label or "",
+    )
+
+
+def _check_kind(section: OperationSection, place: Place) -> None:
+    if section.lead_time is not None:
+        if section.times or section.setup:
+            key = "times" if section.times else "setup"
+            message = f"a step with a lead_time uses no machine. Remove {key} or lead_time."
+            raise Fault((*place, key), message)
+    elif section.supplier:
+        message = "a step at a supplier needs a lead_time. Give one, in place of times."
+        raise Fault((*place, "supplier"), message)
+    elif not section.times:
+        message = "this key is missing. Add it, or a lead_time for a step at a supplier."
+        raise Fault((*place, "times"), message)
+
+
+def _by_machine(table: Mapping[str, float], park: MachinePark, place: Place) -> dict[int, int]:
+    options = sorted(
+        (machine, to_ticks(time))
+        for name, time in table.items()
+        for machine in park.find(name, place)
+    )
+    if len(times := dict(options)) < len(options):
+        raise Fault(place, "a machine is named beside its work centre. Keep one of them.")
+    return times
+
+
+def _setups(
+    section: OperationSection, times: dict[int, int], park: MachinePark, place: Place
+) -> dict[int, int]:
+    if isinstance(section.setup, dict):
+        for name in section.setup:
+            _eligible(name, times, park, place)
+        setups = _by_machine(section.setup, park, place)
+    else:
+        setups = dict.fromkeys(times, to_ticks(section.setup))
+    return {} if section.running else {m: setups[m] for m in times if setups.get(m)}
+
+
+def _eligible(name: str, times: dict[int, int], park: MachinePark, place: Place) -> list[int]:
+    """Those of a name's machines that can do the operation."""
+    if not (machines := [machine for machine in park.find(name, place) if machine in times]):
+        raise Fault(place, f"'{name}' cannot do this operation. Name a machine from its times.")
+    return machines
+
+
+def _check_running(job: JobSection, step: int, place: Place) -> None:
+    if step:
+        cause = "only a job's first operation can be running. Leave out the finished ones before it"
+    elif to_ticks(job.release):
+        cause = "a job that is released after time 0 cannot be running. Remove its release"
+    elif to_ticks(job.operations[0].not_before):
+        cause = "an operation that may not begin yet cannot be running. Remove its not_before"
+    else:
+        return
+    raise Fault(place, f"{cause}, or remove running.")
+
+
+def _claims(job: JobSection, first: Operation, park: MachinePark, place: Place) -> list[Claim]:
+    """The claim of a running operation, unless it is at a supplier or has no time left."""
+    name, times = job.operations[0].running, first.times
+    if not times:
+        return []
+    machines = _eligible(name, times, park, place) if isinstance(name, str) else list(times)
+    if not min(times[machine] for machine in machines):
+        return []
+    return [Claim(job.name, machines, isinstance(name, str))]
