@@ -1,6 +1,12 @@
-"""The gap to the best known makespans in ten seconds on two cores, with CP-SAT beside it."""
+"""The gap to the best known makespans in ten seconds on two cores, with CP-SAT beside it.
+
+Name sets to run only those: `python -m benchmarks.solve setups`.
+"""
 
 import csv
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -16,6 +22,7 @@ CORES = 2
 SETS = {
     "mk01-mk10": ([f"fjsp/mk{n:02}.fjs" for n in range(1, 11)], 2),
     "la01-la40": ([f"jsp/la{n:02}.txt" for n in range(1, 41)], 1),
+    "setups": ([f"setups/Fattahi_setup_{n:02}.fjs" for n in range(1, 17)], 1),
     "Hurink": ([f"fjsp/{kind}data-la{n}.fjs" for kind in "erv" for n in (21, 36)], None),
     "Taillard": ([f"jsp/ta{n:02}.txt" for n in (1, 11, 21, 41)], None),
 }
@@ -38,23 +45,29 @@ def cp_sat(scenario) -> float:
 
 def best_known(path: Path) -> float:
     with (path.parent / "best.csv").open() as file:
-        return next(float(row["upper"]) for row in csv.DictReader(file) if row["name"] == path.stem)
+        row = next(row for row in csv.DictReader(file) if row["name"] == path.stem)
+    return float(row.get("upper") or row["makespan"])
 
 
-def main() -> None:
-    for name, (files, most) in SETS.items():
-        gaps = []
+def main(names: Sequence[str] = ()) -> None:
+    if unknown := set(names) - set(SETS):
+        sys.exit(f"There is no set {', '.join(unknown)}. Choose from: {', '.join(SETS)}.")
+    for name in names or SETS:
+        (files, most), gaps = SETS[name], defaultdict(list)
         for path in (data_folder() / file for file in files):
             scenario, best = shopsim.load(path), best_known(path)
-            ours = shopsim.solve(scenario, seconds=SECONDS, workers=CORES).summary["makespan"]
-            theirs = cp_sat(scenario)
-            print(f"  {path.stem}: best {best:g}, shopsim {ours:g}, CP-SAT {theirs:g}", flush=True)
-            gaps.append((100 * (ours / best - 1), 100 * (theirs / best - 1)))
-        ours, theirs = map(fmean, zip(*gaps, strict=True))
-        print(f"{name}: shopsim {ours:.2f}%, CP-SAT {theirs:.2f}%")
+            solution = shopsim.solve(scenario, seconds=SECONDS, workers=CORES)
+            found = {"shopsim": solution.summary["makespan"]}
+            if not any(each.setups for each in scenario.shop.machines):  # `cp_sat` models none
+                found["CP-SAT"] = cp_sat(scenario)
+            shown = ", ".join(f"{solver} {value:g}" for solver, value in found.items())
+            print(f"  {path.stem}: best {best:g}, {shown}", flush=True)
+            for solver, value in found.items():
+                gaps[solver].append(100 * (value / best - 1))
+        print(f"{name}:", ", ".join(f"{who} {fmean(each):.2f}%" for who, each in gaps.items()))
         if most:
-            target(f"gap on {name} in percent", ours, most=most)
+            target(f"gap on {name} in percent", fmean(gaps["shopsim"]), most=most)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

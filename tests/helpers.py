@@ -13,7 +13,9 @@ TESTS = Path(__file__).parent
 
 def job(name, *operations, **keys):
     """An operation is its times by machine, or a whole table with `times` or `lead_time`."""
-    tables = [each if {"times", "lead_time"} & each.keys() else {"times": each} for each in operations]
+    tables = [
+        each if {"times", "lead_time"} & each.keys() else {"times": each} for each in operations
+    ]
     return {"name": name, "operations": tables, **keys}
 
 

@@ -85,8 +85,14 @@ def shops(draw, certain=False, most_jobs=7):
     operations = _detailed_operations(names) if detailed else operations
     job = st.fixed_dictionaries(
         {"operations": st.lists(operations, min_size=1, max_size=4), "family": families},
-        optional={"release": instants, "due": instants | st.just(-2), "weight": st.sampled_from([0, 1, 2, 4])},
+        optional={
+            "release": instants,
+            "due": instants | st.just(-2),
+            "weight": st.sampled_from([0, 1, 2, 4]),
+        },
     )
-    jobs = draw(st.lists(job.flatmap(_maybe_running) if detailed else job, min_size=1, max_size=most_jobs))
+    jobs = draw(
+        st.lists(job.flatmap(_maybe_running) if detailed else job, min_size=1, max_size=most_jobs)
+    )
     jobs = [each | {"name": f"J{number}"} for number, each in enumerate(jobs)]
     return {"time_unit": "hours", "machines": machines, "jobs": jobs}

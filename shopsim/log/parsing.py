@@ -73,7 +73,8 @@ class Parser:
         if name in self._jobs:
             raise Impossible(f"job {name} has arrived before")
         self._jobs[name] = len(self._jobs)
-        operations, actual, varies = [], [], False
+        operations: list[Operation] = []
+        actual, varies = [], False
         for each in fields["operations"]:
             times = real = {} if "lead_time" in each else self._times(each["times"])
             if "actual" in each:

@@ -8,39 +8,33 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.readers.document import MOST_JOBS, MOST_MACHINES, Document
+from shopsim.readers.instance_lines import Line, Misfit, Route
 from shopsim.readers.reading import Reading
-
-Route = list[dict[int, float]]
-"""For each operation of a job, its time on each machine."""
+from shopsim.readers.setup_matrices import Matrix, read_matrices, setup_table
 
 Instance = TypeVar("Instance")
-
-
-class Line(NamedTuple):
-    number: int
-    values: list[float]
-
-
-class Misfit(Exception):
-    """The lines do not fit a layout."""
-
-    def __init__(self, line: int, cause: str) -> None:
-        super().__init__(f"line {line}: {cause}")
-        self.line = line
 
 
 def read_text_instance(text: str, path: Path, reading: Reading) -> Document:
     try:
         name, lines = _pick(_split_instances(text), path, reading)
-        routes = _read_lines(lines, path, reading)
+        routes, matrices = _with_setups(lines, path, reading) or (
+            _read_lines(lines, path, reading),
+            {},
+        )
     except Misfit as misfit:
         raise InputError(f"{path}: {misfit}") from None
-    return _document(name, routes, int(lines[0].values[1]), reading)
+    document = _document(name, routes, int(lines[0].values[1]), reading)
+    if matrices:
+        _add_setups(document, routes, matrices)
+        reading.notes.append("Read a setup matrix for each machine; each operation is a family.")
+    return document
 
 
 def read_json_instance(text: str, path: Path, reading: Reading) -> Document:
@@ -106,11 +100,48 @@ def _split_instances(text: str) -> dict[str, list[Line]]:
     return {name: lines for name, lines in instances.items() if lines}
 
 
-def _read_lines(lines: list[Line], path: Path, reading: Reading) -> list[Route]:
-    header, *body = lines
+def _counts(header: Line) -> tuple[int, int]:
     if len(header.values) < 2 or not all(n >= 1 and n.is_integer() for n in header.values[:2]):
         raise Misfit(header.number, "expected the numbers of jobs and of machines. Add them.")
-    jobs, machines = map(int, header.values[:2])
+    return int(header.values[0]), int(header.values[1])
+
+
+def _with_setups(
+    lines: list[Line], path: Path, reading: Reading
+) -> tuple[list[Route], dict[int, Matrix]] | None:
+    """None unless the lines are the jobs of an .fjs file, and then something other than jobs."""
+    header, *body = lines
+    jobs, machines = _counts(header)
+    if reading.format not in (None, "fjs") or len(body) <= jobs:
+        return None
+    try:
+        routes, rest = _leading_jobs(header, body, jobs, machines)
+        _checked(routes, machines, header)
+    except Misfit:
+        return None
+    if not rest:
+        return None
+    try:
+        return routes, read_matrices(rest, routes, machines)
+    except Misfit:
+        size = sum(map(len, routes))
+        if all(len(line.values) != size and _is_job(line, machines) for line in rest):
+            return None  # the header counts too few jobs
+        with suppress(InputError, Misfit):
+            return _read_lines(lines, path, reading), {}  # another layout fits after all
+        raise
+
+
+def _is_job(line: Line, machines: int) -> bool:
+    try:
+        return bool(_fjs(line, [line], 1, machines))
+    except Misfit:
+        return False
+
+
+def _read_lines(lines: list[Line], path: Path, reading: Reading) -> list[Route]:
+    header, *body = lines
+    jobs, machines = _counts(header)
     if len(header.values) == 3 and len(body) == jobs + machines and len(body[0].values) <= 3:
         raise Misfit(
             header.number,
@@ -154,7 +185,20 @@ def _likelihood(name: str, misfit: Misfit, body: list[Line], machines: int) -> t
 
 
 def _fjs(header: Line, body: list[Line], jobs: int, machines: int) -> list[Route]:
-    """Each job: its number of operations, and for each a count of `machine time` pairs."""
+    routes, rest = _leading_jobs(header, body, jobs, machines)
+    if rest:
+        cause = f"there are more than the header's {jobs} jobs. Mend the header."
+        raise Misfit(rest[0].number, cause)
+    return routes
+
+
+def _leading_jobs(
+    header: Line, body: list[Line], jobs: int, machines: int
+) -> tuple[list[Route], list[Line]]:
+    """The jobs of an .fjs file, and the lines after them.
+
+    Each job has its number of operations, and for each a count of `machine time` pairs.
+    """
     numbers = ((line.number, value) for line in body for value in line.values)
     last_line = body[-1].number if body else header.number
     line_starts = {line.number: len(line.values) for line in body}
@@ -184,9 +228,7 @@ def _fjs(header: Line, body: list[Line], jobs: int, machines: int) -> list[Route
                 line, "numbers are left over after the job's operations. Check the counts."
             )
         routes.append(route)
-    if extra := next(numbers, None):
-        raise Misfit(extra[0], f"there are more than the header's {jobs} jobs. Mend the header.")
-    return routes
+    return routes, [each for each in body if each.number > line]
 
 
 def _orlib(header: Line, body: list[Line], jobs: int, machines: int) -> list[Route]:
@@ -268,3 +310,15 @@ def _document(name: str, routes: list[Route], declared: int, reading: Reading) -
             for number, route in enumerate(routes, 1)
         ],
     }
+
+
+def _add_setups(document: Document, routes: list[Route], matrices: dict[int, Matrix]) -> None:
+    families = []
+    for job in document["jobs"]:
+        for step, operation in enumerate(job["operations"], 1):
+            families.append(f"{job['name']}-{step}")
+            operation["family"] = families[-1]
+    operations = [times for route in routes for times in route]
+    for machine, keys in zip(_used(routes), document["machines"], strict=True):
+        if table := setup_table(matrices[machine], machine, operations, families):
+            keys["setup_matrix"] = table

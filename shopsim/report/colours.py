@@ -11,4 +11,6 @@ PART_COLOURS = {
     "off_shift": "#bbbbbb",
     "plan": PINK,
     "moving": SKY,
+    "not_before": ORANGE,
+    "supplier": GREEN,
 }

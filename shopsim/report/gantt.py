@@ -8,6 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from shopsim.log.history import NOT_YET, History
+from shopsim.model.job import NO_MACHINE
 from shopsim.model.time import TICKS, subtract
 from shopsim.report.colours import COLOURS, DARK, PALE, RED
 from shopsim.report.style import literal
@@ -16,7 +17,7 @@ from shopsim.report.wording import time_label
 
 def gantt(history: History, axes: Axes) -> Axes:
     machines, operations = history.shop.machines, history.operations
-    done = operations.end != NOT_YET
+    done = (operations.end != NOT_YET) & (operations.machine != NO_MACHINE)
     colours = np.array(COLOURS)[operations.job[done] % len(COLOURS)]
     few = done.sum() <= 150
     bars = np.column_stack([operations.machine, operations.start, operations.end])[done]

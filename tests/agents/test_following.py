@@ -50,6 +50,7 @@ def test_a_machine_that_cannot_do_the_work_is_named(plan):
 @given(shops(), seeds)
 def test_following_a_rules_order_is_possible_in_any_world(document, seed):
     schedule = shopsim.run(scenario(document), "spt").schedule
-    rows = schedule[schedule.end > schedule.start].sort_values("start", kind="stable")
+    rows = schedule[(schedule.end > schedule.start) & schedule.machine.notna()]
+    rows = rows.sort_values("start", kind="stable")
     agent = Follower("plan", list(zip(rows.job, rows.operation - 1, rows.machine, strict=True)))
     assert len(check(document, log_text(document, agent, seed))) == len(document["jobs"])

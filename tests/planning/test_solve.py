@@ -62,7 +62,8 @@ def test_the_front_of_a_tiny_shop_is_the_whole_front(seed):
 def assert_true_to_its_front(document, solution):
     for index, values in solution.front.iterrows():
         schedule, log = solution.schedule_of(index), io.StringIO()
-        rows = schedule[schedule.end > schedule.start].sort_values("start", kind="stable")
+        rows = schedule[(schedule.end > schedule.start) & schedule.machine.notna()]
+        rows = rows.sort_values("start", kind="stable")
         plan = list(zip(rows.job, rows.operation - 1, rows.machine, strict=True))
         _, measures = run_scenario(scenario(document), Follower("plan", plan), 0, log)
         assert float(max(check(document, log.getvalue()).values())) == measures["makespan"]

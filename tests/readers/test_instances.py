@@ -71,3 +71,42 @@ def test_every_public_instance_runs_and_respects_its_bound(data, folder, suffix)
         measures = shopsim.run(path, "mwkr").summary
         assert measures["jobs_finished"] == int(best[path.stem]["jobs"])
         assert measures["makespan"] >= float(best[path.stem]["lower"])
+
+
+JOBS = "2 2\n2 2 {0} 3 {1} 4 1 {1} 5\n1 1 {0} 6\n\n"
+MATRICES = "9 1000000 1\n1000000 1000000 1000000\n2 1000000 9\n9 3 1000000\n4 9 1000000\n0 0 0\n"
+
+
+@pytest.mark.parametrize(("name", "first", "newline"), [("a.fjs", 1, "\n"), ("a.txt", 0, "\r\n")])
+def test_setup_matrices(cli, name, first, newline):
+    Path(name).write_text(JOBS.format(first, first + 1) + MATRICES, newline=newline)
+    loaded = shopsim.load(name)
+    assert [machine["setup_matrix"] for machine in loaded.document["machines"]] == [
+        {"J1-1": {"J2-1": 1}, "J2-1": {"J1-1": 2}},
+        {"J1-1": {"J1-2": 3}, "J1-2": {"J1-1": 4}},
+    ]
+    assert cli("import", name, "--out", "a.toml").status == 0
+    assert shopsim.run("a.toml", "spt").schedule.equals(shopsim.run(loaded, "spt").schedule)
+    assert shopsim.solve("a.toml", evaluations=500).summary["makespan"] == 10
+
+
+@pytest.mark.parametrize("name", ["a.fjs", "a.txt"])
+@pytest.mark.parametrize(
+    ("matrices", "words"),
+    [
+        (MATRICES[:-6], "5 rows of setup times, and 6 are needed"),
+        (MATRICES[:-3], "line 10: this row has 2 numbers"),
+        (MATRICES + "1 2 3", "7 rows"),
+        (MATRICES.replace("4", "-4"), "line 9: a setup time is negative"),
+    ],
+)
+def test_bad_setup_matrices(cli, name, matrices, words):
+    Path(name).write_text(JOBS.format(1, 2) + matrices)
+    reply = cli("run", name)
+    assert_refused(reply, name, words)
+    assert "--format" not in reply.err
+
+
+def test_a_public_instance_with_setups_is_solved(data):
+    solution = shopsim.solve(data / "setups/Fattahi_setup_07.fjs", evaluations=20_000)
+    assert solution.summary["makespan"] == 405

@@ -124,3 +124,18 @@ def test_clicking_a_point_shows_its_schedule(tmp_path, open_report):
     page.locator("#front circle").last.click()
     assert "Plan 2. Makespan (time units) 6" in page.text_content("#shown")
     assert picture(page) != chosen
+
+
+def test_labels_suppliers_and_dates(tmp_path, open_report):
+    shopsim.replay(TESTS / "formats/log-1-open-orders.jsonl", out=tmp_path)
+    page = open_report(tmp_path)
+    late = cells(page, "#lateness")[0]
+    assert late[:4] == ["WO-101", "2027-03-21 14:00", "2027-03-23 08:00", "42"]
+    page.fill("#search", "WO-101")
+    page.fill("#slider", "0.5")
+    assert cells(page, "#queues")[0] == ["Saw", "Down", "WO-102 10", "0", ""]
+    page.fill("#slider", "4")
+    assert cells(page, "#queues")[-2:] == [
+        ["Unassigned", "", "", "0", ""],
+        ["At Plater", "Working", "WO-101 0030", "", ""],
+    ]

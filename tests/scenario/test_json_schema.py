@@ -20,7 +20,7 @@ def test_the_shipped_schema_has_todays_keys():
 
 
 @pytest.mark.parametrize(
-    "path", sorted([*FILES, TESTS / "formats/scenario-1.toml"]), ids=lambda p: p.stem
+    "path", sorted([*FILES, *TESTS.glob("formats/scenario-*.toml")]), ids=lambda p: p.stem
 )
 def test_it_accepts_a_scenario_and_not_a_misspelt_one(path):
     document = json.loads(json.dumps(tomllib.loads(path.read_text()), default=str))

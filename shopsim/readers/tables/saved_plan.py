@@ -29,7 +29,7 @@ def read_saved_plan(path: Path) -> SavedPlan:
     for row in sheet.rows:
         job, machine = (_ESCAPED.sub("", sheet.text(row, role)) for role in ("job", "machine"))
         step, start, end = (cells.number(row, role) for role in ("operation", "start", "end"))
-        if not (job and machine):
+        if not (job and (machine or "supplier" in sheet.headings)):
             raise sheet.fault(row, "expected the names of a job and a machine. Fill them in.")
         if not step or step % 1 or start is None:
             raise sheet.fault(row, "expected a start, and an operation numbered from 1. Mend it.")
@@ -37,7 +37,7 @@ def read_saved_plan(path: Path) -> SavedPlan:
             raise sheet.fault(
                 row, f"operation {step:g} of job {job} is planned twice. Remove a row."
             )
-        rows[job, int(step) - 1] = start, start != end, machine, row
+        rows[job, int(step) - 1] = start, bool(machine) and start != end, machine, row
     for (job, step), (start, _, _, row) in rows.items():
         if start < rows.get((job, step - 1), (0,))[0]:
             raise sheet.fault(

@@ -7,12 +7,13 @@ import numpy as np
 
 from shopsim.log import series
 from shopsim.log.history import History
-from shopsim.log.lateness import PARTS, Lateness, latest_jobs
+from shopsim.log.lateness import OPTIONAL_PARTS, PARTS, Lateness, latest_jobs
 from shopsim.log.measures import MEASURES, Measures
 from shopsim.model.events import NewPlan
+from shopsim.model.job import NO_MACHINE
 from shopsim.model.job_table import Ints, JobTable
 from shopsim.model.shop import Shop
-from shopsim.model.time import NEVER, SECONDS_IN, TICKS, to_units
+from shopsim.model.time import NEVER, SECONDS_IN, TICKS, Clock, to_units
 from shopsim.report.colours import COLOURS, PART_COLOURS
 from shopsim.report.pages.rendering import as_json, render, units
 from shopsim.report.wording import Section, number, objective_label, quantity, time_label, unit
@@ -63,6 +64,7 @@ def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> d
         "calendar": [numbers[machine.calendar] for machine in shop.machines],
         "closed": [units(np.array(each.closed(until))) for each in calendars.values()],
         "delay": units(jobs.delay) if jobs.delay.any() else [],
+        **_details(jobs),
         "jobs": {
             "name": list(names),
             "release": units(jobs.release),
@@ -70,6 +72,19 @@ def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> d
             "weight": jobs.weight.tolist(),
             "first": jobs.first_operation.tolist(),
         },
+    }
+
+
+def _details(jobs: JobTable) -> dict[str, Any]:
+    """By operation. `suppliers` has an entry for each step at one, even if it has no name."""
+    if not (details := jobs.details):
+        return {"labels": [], "notBefore": [], "running": [], "suppliers": {}}
+    away = np.flatnonzero(jobs.machine[jobs.first_option[:-1]] == NO_MACHINE).tolist()
+    return {
+        "labels": details.label.tolist() if any(details.label) else [],
+        "notBefore": units(details.not_before) if details.not_before.any() else [],
+        "running": np.flatnonzero(details.running).tolist(),
+        "suppliers": {operation: details.supplier[operation] for operation in away},
     }
 
 
@@ -128,9 +143,9 @@ def _series(found: series.Series) -> list[float | None]:
 
 
 def _lateness(history: History) -> dict[str, Any]:
-    jobs = latest_jobs(history, 12)
+    jobs, clock = latest_jobs(history, 12), history.shop.clock
     parts = list(map(Lateness(history, jobs).parts, jobs))
-    shown = [part for part in PARTS if part != "moving" or any(each[part] for each in parts)]
+    shown = [p for p in PARTS if p not in OPTIONAL_PARTS or any(each[p] for each in parts)]
     longest = max([1, *(sum(each.values()) for each in parts)])
     rows = []
     for job, each in zip(jobs, parts, strict=True):
@@ -138,6 +153,7 @@ def _lateness(history: History) -> dict[str, Any]:
         rows.append(
             {
                 "name": history.job_names[job],
+                "dates": _dates(clock, history.jobs.due[job], history.completions[job]),
                 "flow": number(flow / TICKS),
                 "late": number(max(0, flow - allowed) / TICKS),
                 "due": 100 * max(0, allowed) / longest if allowed < flow else None,
@@ -148,3 +164,9 @@ def _lateness(history: History) -> dict[str, Any]:
             }
         )
     return {"latest": rows, "parts": [(PARTS[part], PART_COLOURS[part]) for part in shown]}
+
+
+def _dates(clock: Clock, *instants: int) -> list[str]:
+    """To the minute; none for a shop without a start date."""
+    dates = [clock.date_at(int(each)) for each in instants] if clock.start else []
+    return [date.isoformat(" ", "minutes") if date else "" for date in dates]

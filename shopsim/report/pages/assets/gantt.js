@@ -103,7 +103,7 @@ class Gantt {
       const colour = data.colours[job % data.colours.length];
       const faint = this.followed >= 0 && job !== this.followed;
       const begin = Math.max(schedule.begin[slot], from), end = Math.min(schedule.end[slot], to);
-      const start = clamp(schedule.start[slot], begin, end);
+      const start = schedule.running.has(slot) ? begin : clamp(schedule.start[slot], begin, end);
       const [left, right] = this.fill(machine, begin, end, 0.72, colour + (faint ? "26" : planned ? "44" : "ff"));
       if (start > begin && right - left > 2) this.fill(machine, begin, start, 0.72, faint ? "#ddd" : "#333");
       if (planned && !faint && right - left > 3) {
@@ -147,16 +147,20 @@ class Gantt {
     }
   }
 
-  /** The followed job's operations, joined by a line, and its due date. */
+  /** The followed job's operations, joined by a line, and its due date. Suppliers go above the machines. */
   drawPath() {
     const { pen, schedule, followed } = this, x = (time) => clamp(this.x(time), -1e5, 1e5);
     pen.beginPath();
     for (let slot = data.jobs.first[followed]; slot < data.jobs.first[followed + 1]; slot++) {
       if (!(schedule.begin[slot] < this.now)) break;
-      const y = this.middle(schedule.machine[slot]), end = Math.min(schedule.end[slot], this.now);
-      pen.lineTo(x(schedule.begin[slot]), y);
-      pen.rect(x(schedule.begin[slot]), y - this.row * 0.36, x(end) - x(schedule.begin[slot]), this.row * 0.72);
-      pen.moveTo(x(end), y);
+      const away = slot in data.suppliers, height = away ? this.top - 2 : this.row * 0.72;
+      const y = away ? this.top / 2 : this.middle(schedule.machine[slot]);
+      const left = x(schedule.begin[slot]), right = x(Math.min(schedule.end[slot], this.now));
+      pen.lineTo(left, y);
+      pen.rect(left, y - height / 2, right - left, height);
+      pen.moveTo(right, y);
+      pen.fillStyle = "#222";
+      if (away && right - left > 30) pen.fillText(`At ${supplierOf(slot)}`, (left + right) / 2, y + 1, right - left - 4);
     }
     pen.strokeStyle = "#222";
     pen.stroke();

@@ -3,9 +3,10 @@
 const actual = new Schedule(data.schedule);
 
 const readyAt = Float64Array.from(jobOf, (job, operation) =>
-  operation === data.jobs.first[job]
-    ? data.jobs.release[job]
-    : actual.end[operation - 1] + (data.delay[operation - 1] ?? 0));
+  Math.max(
+    data.notBefore[operation] ?? 0,
+    operation === data.jobs.first[job] ? data.jobs.release[job] : actual.end[operation - 1] + (data.delay[operation - 1] ?? 0),
+  ));
 
 const routings = new Map();
 data.routes.operation.forEach((operation, n) => {
@@ -45,7 +46,18 @@ function queueRows(time, plan) {
     const state = isWithin(outagesOf(machine), time) ? "Down" : isWithin(closedOf(machine), time) ? "Off shift" : busy;
     return [name, state, slot === undefined ? "" : nameOf(slot), ...listed(queues[machine])];
   });
-  return [...rows, ["Unassigned", "", "", ...listed(queues.at(-1))]];
+  return [...rows, ["Unassigned", "", "", ...listed(queues.at(-1))], ...supplierRows(time)];
+}
+
+/** A row for each supplier that has work at that time. */
+function supplierRows(time) {
+  const away = new Map();
+  for (const operation of Object.keys(data.suppliers).map(Number)) {
+    if (actual.start[operation] > time || actual.end[operation] <= time) continue;
+    if (!away.has(supplierOf(operation))) away.set(supplierOf(operation), []);
+    away.get(supplierOf(operation)).push(nameOf(operation));
+  }
+  return [...away].slice(0, 300).map(([name, steps]) => [`At ${name}`, "Working", steps.slice(0, 30).join(", "), "", ""]);
 }
 
 /** The operations in both plans that changed machine or start, the largest shift first. */

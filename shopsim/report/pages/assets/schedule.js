@@ -7,11 +7,13 @@ class Schedule {
     this.operation = (slot) => (operation ? operation[slot] : slot);
     this.machine = machine;
     this.begin = Float64Array.from(machine, (_, slot) => setup[slot] ?? start[slot] ?? Infinity);
+    this.running = new Set(operation ? [] : data.running);
+    for (const slot of this.running) this.begin[slot] = 0; // on its machine, even if that is down or off shift
     this.start = Float64Array.from(start, (time) => time ?? Infinity);
     this.end = Float64Array.from(end, (time) => time ?? Infinity);
     this.rows = data.machines.map(() => []);
     for (let slot = 0; slot < this.count; slot++) {
-      if (this.end[slot] > this.begin[slot]) this.rows[machine[slot]].push(slot);
+      if (this.end[slot] > this.begin[slot]) this.rows[machine[slot]]?.push(slot); // a supplier has no row
     }
     for (const row of this.rows) row.sort((a, b) => this.begin[a] - this.begin[b]);
   }

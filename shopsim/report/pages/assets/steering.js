@@ -61,8 +61,10 @@ function pointedAt(gantt, { offsetX, offsetY }) {
   if (slot === undefined) return { text: lines.join("\n") };
   const operation = schedule.operation(slot), job = jobOf[operation], due = data.jobs.due[job];
   lines.push(`${nameOf(operation)} ${past ? "on" : "planned on"} ${data.machines[machine]}`);
-  if (schedule.begin[slot] < schedule.start[slot]) lines.push(`Setup from ${instant(schedule.begin[slot])}`);
+  if (schedule.running.has(slot)) lines.push("Already running at the start");
+  else if (schedule.begin[slot] < schedule.start[slot]) lines.push(`Setup from ${instant(schedule.begin[slot])}`);
   if (schedule.start[slot] < Infinity) lines.push(between(schedule.start[slot], schedule.end[slot]));
+  if (data.notBefore[operation]) lines.push(`Not before ${instant(data.notBefore[operation])}`);
   lines.push(`${due === null ? "No due date" : `Due ${instant(due)}`}, weight ${data.jobs.weight[job]}`);
   return { job, text: lines.join("\n") };
 }
