@@ -13,7 +13,7 @@ from shopsim.experiment.folder import Folder, folder_for
 from shopsim.experiment.simulation import Progress, header_for, run_scenario
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.log.history import NOT_YET, History
-from shopsim.log.lateness import PARTS, Lateness
+from shopsim.log.lateness import DETAIL_PARTS, PARTS, Lateness
 from shopsim.log.measures import Measures
 from shopsim.log.tables import Table, jobs_table, schedule_table
 from shopsim.log.writer import Header
@@ -74,7 +74,8 @@ class Run:
         jobs = np.flatnonzero(history.completions != NOT_YET).tolist()
         parts = Lateness(history, jobs).parts
         rows = ([history.job_names[job], *map(to_units, parts(job).values())] for job in jobs)
-        return Table(["job", *PARTS], rows).frame()
+        frame = Table(["job", *PARTS], rows).frame()
+        return frame if history.jobs.details else frame.drop(columns=list(DETAIL_PARTS))
 
     def plot(self, kind: str = "gantt", *, index: int = 0, axes: "Axes | None" = None) -> "Axes":
         """Draw `gantt`, `wip`, `utilisation`, `lateness`, or the `front` of a plan by its index."""

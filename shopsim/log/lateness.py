@@ -21,8 +21,8 @@ PARTS = {
     "supplier": "At a supplier",
 }
 
-OPTIONAL_PARTS = ("moving", "not_before", "supplier")
-"""Most shops have none of these."""
+DETAIL_PARTS = ("not_before", "supplier")
+"""Only a shop whose operations have details can have these."""
 
 _UNROUTED, _UNPLANNED = -1, -2
 

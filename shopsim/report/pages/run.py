@@ -7,7 +7,7 @@ import numpy as np
 
 from shopsim.log import series
 from shopsim.log.history import History
-from shopsim.log.lateness import OPTIONAL_PARTS, PARTS, Lateness, latest_jobs
+from shopsim.log.lateness import DETAIL_PARTS, PARTS, Lateness, latest_jobs
 from shopsim.log.measures import MEASURES, Measures
 from shopsim.model.events import NewPlan
 from shopsim.model.job import NO_MACHINE
@@ -145,7 +145,9 @@ def _series(found: series.Series) -> list[float | None]:
 def _lateness(history: History) -> dict[str, Any]:
     jobs, clock = latest_jobs(history, 12), history.shop.clock
     parts = list(map(Lateness(history, jobs).parts, jobs))
-    shown = [p for p in PARTS if p not in OPTIONAL_PARTS or any(each[p] for each in parts)]
+    shown = [
+        p for p in PARTS if p not in ("moving", *DETAIL_PARTS) or any(each[p] for each in parts)
+    ]
     longest = max([1, *(sum(each.values()) for each in parts)])
     rows = []
     for job, each in zip(jobs, parts, strict=True):

@@ -69,12 +69,16 @@ class Gantt {
   drawAxes() {
     const { pen } = this;
     pen.textAlign = "center";
+    let written = -Infinity; // a label that is pushed in from the edge must not cover its neighbour
     for (const [time, label] of timeTicks(this.from, this.to, this.right - this.left)) {
       const x = this.x(time), half = pen.measureText(label).width / 2;
       pen.fillStyle = "#eee";
       pen.fillRect(Math.round(x), this.top, 1, this.bottom - this.top + 4);
       pen.fillStyle = "#666";
-      pen.fillText(label, clamp(x, half, this.width - half), this.bottom + 14);
+      const middle = clamp(x, half, this.width - half);
+      if (middle - half < written + 6) continue;
+      pen.fillText(label, middle, this.bottom + 14);
+      written = middle + half;
     }
     pen.fillText(epoch === null ? data.timeLabel : "Date", (this.left + this.right) / 2, this.bottom + 33);
     Object.assign(pen, { textAlign: "right", fillStyle: "#222" });
