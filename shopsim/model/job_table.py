@@ -118,9 +118,10 @@ class JobTableBuilder:
         details = Details._make(map(np.copy, Details.blank(len(firsts) - 1, firsts[-1])))
         for name in Details._fields[1:]:
             getattr(details, name)[places] = [getattr(o, name) for o in self._detailed.values()]
+        setup = details.setup.data
         for place, operation in self._detailed.items():
             for option, machine in enumerate(operation.times, firsts[place]):
-                details.setup[option] = operation.setups.get(machine, 0)
+                setup[option] = operation.setups.get(machine, 0)
         return details
 
 

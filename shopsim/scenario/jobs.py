@@ -52,8 +52,8 @@ def _operation(section: OperationSection, delay: int, park: MachinePark, place: 
     if len(section.model_fields_set) == 1 and times:
         return Operation(times, delay)
     setups = _setups(section, times, park, (*place, "setup"))
-    for machine in [machine for machine in setups if not times[machine]]:
-        times[machine] = setups.pop(machine)  # an operation of no time would skip the machine
+    if 0 in times.values():  # an operation of no time would skip the machine, and its setup
+        times |= {m: setups.pop(m) for m in list(setups) if not times[m]}
     return Operation(
         times,
         delay,
@@ -81,6 +81,9 @@ def _check_kind(section: OperationSection, place: Place) -> None:
 
 
 def _by_machine(table: Mapping[str, float], park: MachinePark, place: Place) -> dict[int, int]:
+    if len(table) == 1:  # speed trick for the usual case
+        ((name, time),) = table.items()
+        return dict.fromkeys(park.find(name, place), to_ticks(time))
     options = sorted(
         (machine, to_ticks(time))
         for name, time in table.items()
@@ -94,12 +97,12 @@ def _by_machine(table: Mapping[str, float], park: MachinePark, place: Place) -> 
 def _setups(
     section: OperationSection, times: dict[int, int], park: MachinePark, place: Place
 ) -> dict[int, int]:
-    if isinstance(section.setup, dict):
-        for name in section.setup:
-            _eligible(name, times, park, place)
-        setups = _by_machine(section.setup, park, place)
-    else:
-        setups = dict.fromkeys(times, to_ticks(section.setup))
+    if not isinstance(section.setup, dict):
+        setup = 0 if section.running else to_ticks(section.setup)
+        return dict.fromkeys(times, setup) if setup else {}
+    for name in section.setup:
+        _eligible(name, times, park, place)
+    setups = _by_machine(section.setup, park, place)
     return {} if section.running else {m: setups[m] for m in times if setups.get(m)}
 
 
