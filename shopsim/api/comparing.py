@@ -21,6 +21,7 @@ from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import InputError, RunError, ShopsimWarning, suggest
 from shopsim.report.comparison_text import section
+from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -136,6 +137,7 @@ def compare(
     *,
     replications: int = 30,
     seed: int = 0,
+    now: When | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     measure: str | None = None,
     precision: float | str | None = None,
@@ -151,7 +153,7 @@ def compare(
     A mapping gives the agents your own names. With `out`, results are saved as they finish, and
     the same call resumes an unfinished experiment. `progress` is told the runs done and in all.
     """
-    named, cases = _agents(agents), _cases(scenarios, vary or {})
+    named, cases = _agents(agents), _cases(scenarios, vary or {}, now)
     design = Design(
         cases,
         named,
@@ -205,6 +207,7 @@ def _unused(name: str, taken: Mapping[str, Any]) -> str:
 def _cases(
     scenarios: Scenario | PathLike | Iterable[Scenario | PathLike],
     vary: Mapping[str, Iterable[Any]],
+    now: When | None,
 ) -> list[Case]:
     listed = [scenarios] if isinstance(scenarios, Scenario | str | os.PathLike) else scenarios
     values = {key: list(each) for key, each in vary.items()}
@@ -213,7 +216,7 @@ def _cases(
             raise InputError(f"--vary {key}: there are no values to try. List some.")
         values[key] = [v.item() if hasattr(v, "item") else v for v in each]  # numpy's numbers
     named: dict[str, Scenario] = {}
-    for scenario in map(as_scenario, listed):
+    for scenario in (as_scenario(each, now) for each in listed):
         named[_unused(scenario.name, named)] = scenario
     if not named:
         raise InputError("there is no scenario to run. Name one.")

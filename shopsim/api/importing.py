@@ -11,6 +11,7 @@ from shopsim.experiment.folder import write_whole
 from shopsim.model.time import SECONDS_IN, Clock
 from shopsim.report.wording import Section, number, time_label
 from shopsim.scenario.scenario import Scenario
+from shopsim.scenario.totals import totals_of
 from shopsim.scenario.writing import as_toml
 
 _RULE = "fifo"
@@ -21,11 +22,10 @@ class Import:
 
     def __init__(self, scenario: Scenario) -> None:
         self._clock, real_flow_times = scenario.shop.clock, scenario.real_flow_times
-        self.summary: dict[str, Any] = {
-            "jobs": scenario.job_count,
-            "operations": len(scenario.listed.delay),
-            "machines": len(scenario.shop.machines),
+        self._totals = totals_of(scenario)
+        self.summary: dict[str, Any] = self._totals._asdict() | {
             "notes": list(scenario.notes),
+            "warnings": [*scenario.reading_doubts, *scenario.doubts],
         }
         if real_flow_times:
             jobs = run(scenario, _RULE).jobs
@@ -39,9 +39,7 @@ class Import:
             }
 
     def __repr__(self) -> str:
-        text = "{jobs:,} jobs, {operations:,} operations, {machines:,} machines".format(
-            **self.summary
-        )
+        text = str(self._totals)
         if flow := self.summary.get("flow_time"):
             unit = self._clock.unit
             shown = Clock("hours") if unit in ("seconds", "minutes") else self._clock
@@ -58,7 +56,8 @@ class Import:
 
 
 def write_scenario(scenario: Scenario, out: Path, force: bool) -> None:
-    write_whole(out, as_toml({"name": scenario.name} | scenario.document, scenario.notes), force)
+    remarks = [*scenario.notes, *(f"Warning: {doubt}" for doubt in scenario.reading_doubts)]
+    write_whole(out, as_toml({"name": scenario.name} | scenario.document, remarks), force)
 
 
 def _spread(values: list[float]) -> dict[str, float]:

@@ -6,9 +6,10 @@ from typing import Any
 
 from shopsim.experiment.comparison.workers import all_cores
 from shopsim.model.errors import InputError
-from shopsim.readers.reading import Reading
+from shopsim.readers.reading import Listed, Reading
+from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
-from shopsim.scenario.sources import load_scenario
+from shopsim.scenario.sources import load_scenario, moved_to
 
 PathLike = str | os.PathLike[str]
 
@@ -20,24 +21,49 @@ def load(
     format: str | None = None,
     instance: str | None = None,
     encoding: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    sheets: Sequence[str] | None = None,
+    columns: Mapping[str, Listed] | None = None,
+    sheets: Listed | None = None,
     dates: str | None = None,
     decimal: str | None = None,
+    now: When | None = None,
+    status: Mapping[str, Listed] | None = None,
+    units: Mapping[str, str] | None = None,
+    priority: str | None = None,
+    outside: Listed | None = None,
+    machine_separator: str | None = None,
 ) -> Scenario:
     """Read and check a bundled shop, a scenario file, a benchmark instance or order tables.
 
-    `overrides` changes keys by their dotted paths. The other arguments settle what a file leaves
-    open, like the command line's options. The scenario's `notes` say how the files were read.
+    Tables may follow a scenario file. `overrides` changes keys by their dotted paths, and `now` is
+    the date of time 0. The other arguments settle what a file leaves open, like the command line's
+    options. The scenario's `notes` say how the files were read.
     """
-    sheets = [sheets] if isinstance(sheets, str) else sheets or ()
-    reading = Reading(format, instance, encoding, columns or {}, sheets, dates, decimal)
+    reading = Reading(
+        format=format,
+        instance=instance,
+        encoding=encoding,
+        columns=columns or {},
+        sheets=_as_list(sheets),
+        dates=dates,
+        decimal=decimal,
+        status=status or {},
+        units=units or {},
+        priority=priority,
+        outside=_as_list(outside),
+        machine_separator=machine_separator,
+    )
     sources = [os.fspath(source), *(os.fspath(each) for each in more_tables)]
-    return load_scenario(sources, overrides or {}, reading)
+    return load_scenario(sources, overrides or {}, reading, now)
 
 
-def as_scenario(scenario: Scenario | PathLike) -> Scenario:
-    return scenario if isinstance(scenario, Scenario) else load(scenario)
+def _as_list(listed: Listed | None) -> Sequence[str]:
+    return [listed] if isinstance(listed, str) else listed or ()
+
+
+def as_scenario(scenario: Scenario | PathLike, now: When | None = None) -> Scenario:
+    if isinstance(scenario, Scenario):
+        return scenario if now is None else moved_to(scenario, now)
+    return load(scenario, now=now)
 
 
 def check_seed(seed: int) -> int:

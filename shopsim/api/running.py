@@ -21,6 +21,7 @@ from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
 from shopsim.model.time import to_units
 from shopsim.report.wording import Section, summary_rows
+from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -128,16 +129,17 @@ def run(
     agent: AgentLike = "emoea",
     *,
     seed: int = 0,
+    now: When | None = None,
     out: PathLike | None = None,
     force: bool = False,
     progress: Progress | None = None,
 ) -> Run:
     """Simulate a scenario under an agent.
 
-    With `out`, the log and the tables go to that folder; `force` replaces earlier results there.
-    `progress` is called with the number of jobs done and the number of all jobs.
+    `now` is the date of time 0. With `out`, the log and the tables go to that folder; `force`
+    replaces earlier results there. `progress` is told the number of jobs done, and of all jobs.
     """
-    shop, decider, seed = as_scenario(scenario), as_agent(agent), check_seed(seed)
+    shop, decider, seed = as_scenario(scenario, now), as_agent(agent), check_seed(seed)
     rule = compiled_form(decider) if out is None else None
     if rule and (measures := Trial(shop, seed).measure_rule(rule)):
         if progress:

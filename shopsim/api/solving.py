@@ -16,6 +16,7 @@ from shopsim.planning import catalogue
 from shopsim.planning.objectives import Objective
 from shopsim.planning.wearing.machine import COSTS, GENERATOR, WearingMachine, load_wearing
 from shopsim.readers.reading import Reading
+from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.sources import load_tiny
 from shopsim.search.optimiser import Budget
@@ -48,6 +49,7 @@ def solve(
     seconds: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
+    now: When | None = None,
     workers: int | None = None,
     out: PathLike | None = None,
     force: bool = False,
@@ -63,7 +65,7 @@ def solve(
         str(scenario), objectives, algorithm
     ):
         scenario = wearing_machine(scenario)
-    subject = scenario if isinstance(scenario, WearingMachine) else as_scenario(scenario)
+    subject = scenario if isinstance(scenario, WearingMachine) else as_scenario(scenario, now)
     problem, label, method = _pose(subject, _listed(objectives), algorithm, options)
     task = problem.task(method, check_seed(seed), worker_count(workers))
     budget = budget_of(

@@ -1,5 +1,6 @@
 """The options that several commands share, so that each has one name and one meaning."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import wraps
@@ -20,7 +21,8 @@ Sources = Annotated[
     list[str],
     Argument(
         metavar="SCENARIO",
-        help="A bundled name, a scenario file, a benchmark instance, or one shop's order tables.",
+        help="A bundled name, a scenario file, a benchmark instance, or order tables, which may "
+        "follow a scenario file.",
     ),
 ]
 Seed = Annotated[int, Option(metavar="N", help="Picks the random world.")]
@@ -46,8 +48,25 @@ class Loader:
     overrides: Annotated[
         list[str] | None, _option("--set", "KEY=VALUE", "Override a key by its dotted path.")
     ] = None
+    now: Annotated[str | None, _option("--now", "WHEN", "The date and time of time 0.")] = None
     columns: Annotated[
         list[str] | None, _option("--column", "ROLE=HEADING", "Say what a table's column holds.")
+    ] = None
+    status: Annotated[
+        list[str] | None,
+        _option("--status", "STATUS=A,B", "Words for open, running, done, hold or cancelled."),
+    ] = None
+    units: Annotated[
+        list[str] | None, _option("--unit", "ROLE=UNIT", "The unit of a column, as in setup=hours.")
+    ] = None
+    priority: Annotated[
+        str | None, _option("--priority", "ORDER", "lowest-first or highest-first.")
+    ] = None
+    outside: Annotated[
+        list[str] | None, _option("--outside", "NAME", "A work centre that is a supplier.")
+    ] = None
+    machine_separator: Annotated[
+        str | None, _option("--machine-separator", "MARK", "Between machines in a cell, or none.")
     ] = None
     sheets: Annotated[
         list[str] | None, _option("--sheet", "NAME", "Read just these sheets of a workbook.")
@@ -65,14 +84,22 @@ class Loader:
         from shopsim.scenario.overrides import parse_value
 
         changes = {key: parse_value(text) for key, text in pairs("--set", self.overrides).items()}
-        return asdict(self) | {"overrides": changes, "columns": pairs("--column", self.columns)}
+        return asdict(self) | {
+            "overrides": changes,
+            "columns": _grouped("--column", self.columns),
+            "status": _grouped("--status", self.status),
+            "units": pairs("--unit", self.units),
+        }
 
     def load(self, *sources: str) -> "Scenario":
         from shopsim.api.loading import load
 
-        scenario = load(*sources, **self.keywords())
+        with warnings.catch_warnings(record=True) as caught:  # so that they come last
+            scenario = load(*sources, **self.keywords())
         for note in scenario.notes:
             say(note)
+        for each in caught:
+            say(f"Warning: {each.message}")
         return scenario
 
     def load_wearing(self, source: str, *more: str) -> "WearingMachine":
@@ -81,8 +108,9 @@ class Loader:
 
         if more:
             raise InputError(f"{more[0]}: a wearing machine has one table. Name only that.")
-        keywords: dict[str, Any] = self.keywords() | {"sheets": self.sheets or ()}
-        overrides, reading = keywords.pop("overrides"), Reading(**keywords)
+        keywords = {key: value for key, value in self.keywords().items() if value}
+        overrides, _ = keywords.pop("overrides", {}), keywords.pop("now", None)
+        reading = Reading(**keywords)
         machine = load_wearing(source, overrides, reading)
         for note in reading.notes:
             say(note)
@@ -102,6 +130,15 @@ def loads_scenarios(command: Callable[..., None]) -> Callable[..., None]:
     wrapper.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
     return wrapper
+
+
+def _grouped(option: str, texts: list[str] | None) -> dict[str, str | list[str]]:
+    """A key that is given several times has all its values."""
+    found: dict[str, list[str]] = {}
+    for text in texts or []:
+        ((key, value),) = pairs(option, [text]).items()
+        found.setdefault(key, []).append(value)
+    return {key: values if values[1:] else values[0] for key, values in found.items()}
 
 
 def pairs(option: str, texts: list[str] | None) -> dict[str, str]:

@@ -19,6 +19,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+Listed = str | Sequence[str]
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -27,16 +29,30 @@ class Reading:
     format: str | None = None
     instance: str | None = None
     encoding: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, Listed] = field(default_factory=dict)
     sheets: Sequence[str] = ()
     dates: str | None = None
     decimal: str | None = None
+    status: Mapping[str, Listed] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    priority: str | None = None
+    outside: Sequence[str] = ()
+    machine_separator: str | None = None
+
+    machines: Sequence[str] = ()
+    """The names that a scenario file gives to machines and work centres."""
 
     notes: list[str] = field(default_factory=list)
     """Readers add here whatever they had to interpret."""
 
+    doubts: list[str] = field(default_factory=list)
+    """And here, whatever may have been misread."""
+
     tables: list[Path] = field(default_factory=list)
     """The table files that have been read."""
+
+    sheet_names: list[str] = field(default_factory=list)
+    """Of the workbooks that have been read."""
 
     flow_times: dict[str, float] = field(default_factory=dict)
     """The reader of a production log adds each order's real flow time."""

@@ -42,6 +42,9 @@ class Scenario:
     notes: Sequence[str] = field(default=(), repr=False)
     """How the files were read, where that took any interpretation."""
 
+    reading_doubts: Sequence[str] = field(default=(), repr=False)
+    """Where that interpretation may be wrong."""
+
     tables: Sequence[Path] = field(default=(), repr=False)
     """The table files that its jobs came from."""
 
@@ -109,11 +112,12 @@ def build_shop(document: Document, source: str) -> Shop:
 
 
 def read_clock(document: Document, source: str) -> Clock:
+    """As far as the document states it. Its tables may yet bring the unit."""
     try:
-        preamble = Preamble.model_validate(document)
+        preamble = Preamble.model_validate({"time_unit": "minutes"} | document)
     except ValidationError as error:
         raise explain(first_fault(error, Preamble), document, source) from None
-    return Clock(preamble.time_unit, preamble.start)
+    return Clock(preamble.time_unit if "time_unit" in document else None, preamble.start)
 
 
 def explain(fault: Fault, document: Document, source: str) -> InputError:

@@ -151,13 +151,18 @@ class ArrivalsSection(JobTraits):
 class TablesSection(Section):
     """Order tables that a scenario takes jobs from, and the options for reading them."""
 
-    files: list[str] = Field(min_length=1)
+    files: list[str] = Field(default_factory=list)
     format: Literal["table", "matrix", "log"] | None = None
     encoding: str | None = None
-    columns: dict[str, str] = Field(default_factory=dict)
+    columns: dict[str, str | list[str]] = Field(default_factory=dict)
     sheets: list[str] = Field(default_factory=list)
     dates: str | None = None
     decimal: str | None = None
+    status: dict[str, str | list[str]] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    priority: str | None = None
+    outside: list[str] = Field(default_factory=list)
+    machine_separator: str | None = None
 
     @model_validator(mode="before")
     @classmethod

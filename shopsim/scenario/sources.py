@@ -3,25 +3,25 @@
 import tomllib
 import warnings
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from os.path import isfile
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from shopsim.model.errors import InputError, ShopsimWarning, some, suggest
+from shopsim.model.errors import InputError, ShopsimWarning, suggest
 from shopsim.readers.document import Document
 from shopsim.readers.instances import LAYOUTS, read_json_instance, read_text_instance
 from shopsim.readers.reading import Reading, read_text
 from shopsim.readers.tables.delimited import has_headings
-from shopsim.readers.tables.files import TABLE_FORMATS, TABLE_SUFFIXES, read_tables
+from shopsim.readers.tables.files import TABLE_FORMATS, TABLE_SUFFIXES
 from shopsim.readers.tables.headings import by_role
-from shopsim.scenario.faults import Fault, first_fault
 from shopsim.scenario.limits import MOST_NESTING, has_deep_key, nests_too_deep
+from shopsim.scenario.merging import with_tables
+from shopsim.scenario.now import When, bring_forward, read_now, starting_at
 from shopsim.scenario.overrides import override
-from shopsim.scenario.scenario import Scenario, build_scenario, explain, read_clock
-from shopsim.scenario.schema import TablesSection
+from shopsim.scenario.scenario import Scenario, build_scenario, read_clock
+from shopsim.scenario.totals import totals_of
 
 FORMATS = ("toml", "json", *LAYOUTS, *TABLE_FORMATS)
 WHOLE_SHOPS = (".toml", ".fjs", ".json")
@@ -29,7 +29,7 @@ WHOLE_SHOPS = (".toml", ".fjs", ".json")
 # Tables are read in the light of these keys, so changes to them come first.
 _READ_FIRST = ("time_unit", "start", "tables")
 _RESULTS = ("events.jsonl", "schedule.csv")
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+_OTHER_WORKBOOKS = (".xlsb", ".ods", ".numbers")
 
 
 def bundled() -> dict[str, Path]:
@@ -40,23 +40,61 @@ def bundled() -> dict[str, Path]:
 
 
 def load_scenario(
-    sources: Sequence[str], overrides: Mapping[str, Any], reading: Reading
+    sources: Sequence[str], overrides: Mapping[str, Any], reading: Reading, now: When | None = None
 ) -> Scenario:
-    """Several sources are the tables of one shop."""
-    paths, source = [_find(each) for each in sources], sources[0]
+    """Several sources are the tables of one shop, and at most one scenario file."""
+    found = sorted(
+        ((_find(each), each) for each in sources), key=lambda each: not _is_toml(each[0])
+    )
+    paths, source = [path for path, _ in found], found[0][1]
     first = {key: value for key, value in overrides.items() if key.split(".")[0] in _READ_FIRST}
-    document = override(_read(paths, reading), first)
-    if not document.keys() - first.keys() and paths[0].suffix.lower() != ".toml":
-        document |= read_tables(paths, read_clock(document, source), reading)
-    elif "tables" in document:
-        document = _with_tables(document, paths[0], reading)
+    document, tables = _read(paths, reading)
+    is_own = _is_toml(paths[0]) or reading.format == "toml"
+    document = override(document, first)
+    start = None if now is None else read_now(now, reading.dates)
+    if start:
+        document = starting_at(document, read_clock(document, source), start)
+    if tables or "tables" in document:
+        document = with_tables(document, paths[0], tables, reading)
+    if start:
+        bring_forward(document, start)
     document = override(document, {key: overrides[key] for key in overrides if key not in first})
-    scenario = build_scenario(document, source, paths[0].absolute().stem)
-    for doubt in scenario.doubts:
+    scenario = build_scenario(document, source, (tables or paths)[0].absolute().stem)
+    if reading.tables or not is_own:
+        reading.notes.append(f"In all: {totals_of(scenario)}.")
+    for doubt in (*reading.doubts, *scenario.doubts):
         warnings.warn(doubt, ShopsimWarning, stacklevel=3)
     return replace(
-        scenario, notes=reading.notes, tables=reading.tables, real_flow_times=reading.flow_times
+        scenario,
+        notes=reading.notes,
+        reading_doubts=reading.doubts,
+        tables=reading.tables,
+        real_flow_times=reading.flow_times,
     )
+
+
+def moved_to(scenario: Scenario, now: When) -> Scenario:
+    start = read_now(now)
+    document = deepcopy(starting_at(scenario.document, scenario.shop.clock, start))
+    bring_forward(document, start)
+    return replace(build_scenario(document, scenario.name, scenario.name), tables=scenario.tables)
+
+
+def shops_among(sources: Sequence[str]) -> list[list[str]]:
+    """Each source is a shop of its own, but one that has no jobs takes the tables after it."""
+    shops: list[list[str]] = []
+    takes_tables = False
+    for source in sources:
+        path = _find(source)
+        if takes_tables and _is_table(path):
+            shops[-1].append(source)
+            continue
+        shops.append([source])
+        document = read_toml(read_text(path, Reading()), path) if _is_toml(path) else {"jobs": 1}
+        tables = document.get("tables")
+        files = tables.get("files") if isinstance(tables, dict) else tables
+        takes_tables = not (files or document.get("jobs") or document.get("arrivals"))
+    return shops
 
 
 def load_tiny() -> Scenario:
@@ -76,25 +114,38 @@ def _find(source: str) -> Path:
     return path
 
 
-def _read(paths: list[Path], reading: Reading) -> Document:
-    """The document in a scenario or an instance; an empty one if the files are tables."""
+def _is_toml(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def _is_table(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() in TABLE_SUFFIXES
+
+
+def _read(paths: list[Path], reading: Reading) -> tuple[Document, list[Path]]:
+    """The document in a scenario or an instance, if there is one, and the tables."""
     if reading.format and reading.format not in FORMATS:
         raise InputError(f"unknown format '{reading.format}'. {suggest(reading.format, FORMATS)}")
-    path, suffix = paths[0], paths[0].suffix.lower()
-    if len(paths) > 1 and (whole := [p for p in paths if p.suffix in WHOLE_SHOPS]):
-        raise InputError(f"{whole[0]}: only tables can be read together. Name this file alone.")
-    by_name = len(paths) > 1 or path.is_dir() or suffix in TABLE_SUFFIXES
-    if reading.format in TABLE_FORMATS or (by_name and not reading.format):
-        return {}
+    path, *more = paths
+    for whole in (
+        each for each in paths[_is_toml(path) :] if more and each.suffix.lower() in WHOLE_SHOPS
+    ):
+        raise InputError(
+            f"{whole}: only tables and one scenario file can be read together. Name it alone."
+        )
+    if _is_toml(path) and (more or reading.format in TABLE_FORMATS):
+        return read_toml(read_text(path, reading), path), more
+    if reading.format in TABLE_FORMATS or ((more or _is_table(path)) and not reading.format):
+        return {}, paths
     text = read_text(path, reading)
-    match reading.format or suffix.lstrip("."):
+    match reading.format or path.suffix.lower().lstrip("."):
         case "toml":
-            return read_toml(text, path)
+            return read_toml(text, path), more
         case "json":
-            return read_json_instance(text, path, reading)
+            return read_json_instance(text, path, reading), more
     if not reading.format and has_headings(text, by_role(reading.columns)):
-        return {}
-    return read_text_instance(text, path, reading)
+        return {}, paths
+    return read_text_instance(text, path, reading), more
 
 
 def read_toml(text: str, path: Path) -> Document:
@@ -106,37 +157,3 @@ def read_toml(text: str, path: Path) -> Document:
     except RecursionError:
         pass
     raise InputError(f"{path}: it nests deeper than the limit of {MOST_NESTING}. Flatten it.")
-
-
-def _with_tables(document: Document, path: Path, reading: Reading) -> Document:
-    """The scenario with the jobs of its tables, and any machines that only they name."""
-    tables = document.pop("tables")
-    try:
-        section = TablesSection.model_validate(tables)
-    except ValidationError as error:
-        fault = first_fault(error, TablesSection)
-        raise explain(Fault(["tables", *fault.place], fault.message), {}, str(path)) from None
-    stated = {key: value for key, value in section if key != "files" and not getattr(reading, key)}
-    reading = replace(replace(reading, **stated), format=section.format)
-    files = [path.parent / file.replace("\\", "/") for file in section.files]
-    found = read_tables(files, read_clock(document, str(path)), reading)
-    machines, jobs = document.get("machines", []), document.get("jobs", [])
-    if not (isinstance(machines, list) and isinstance(jobs, list)):
-        return document  # its checks will say what is wrong
-    own = [str(each.get("name")).strip() for each in machines if isinstance(each, dict)]
-    members = {
-        f"{each.get('name')} {number + 1}"
-        for each in machines
-        if isinstance(each, dict) and isinstance(count := each.get("count"), int) and count > 1
-        for number in range(min(count, len(found["machines"]) + 1000))
-    }
-    added = [each for each in found["machines"] if each["name"] not in {*own, *members}]
-    named = {each["name"] for each in found["machines"]}
-    if added and (idle := [name for name in own if name not in named]):
-        warnings.warn(
-            f"{path}: the tables have no machine {some(idle)}. "
-            f"{suggest(idle[0], [each['name'] for each in added])}",
-            ShopsimWarning,
-            stacklevel=4,
-        )
-    return found | document | {"machines": machines + added, "jobs": jobs + found["jobs"]}

@@ -13,6 +13,7 @@ from shopsim.kernels.wearing import Wear
 from shopsim.model.errors import InputError
 from shopsim.model.time import LONGEST
 from shopsim.readers.reading import Reading
+from shopsim.readers.tables.account import tell
 from shopsim.readers.tables.cells import Cells
 from shopsim.readers.tables.files import grids_of
 from shopsim.readers.tables.sheet import Sheet
@@ -122,16 +123,17 @@ def load_wearing(source: str, overrides: Mapping[str, Any], reading: Reading) ->
             raise sheet.fault(row, f"duplicate name: two jobs are called '{name}'. Rename one.")
         rows.append(values)
         names[name] = None
-    reading.notes.append(sheet.account([]))
+    tell(sheet, reading)
     columns = np.array(rows, float).T
     return WearingMachine(path.stem, list(names), settings, columns, reading.tables)
 
 
 def _assign_roles(sheet: Sheet, reading: Reading) -> None:
     headings = [" ".join(each.lower().replace("_", " ").split()) for each in sheet.headings]
+    sheet.meanings, sheet.tidy = [None] * len(headings), False
     sheet.roles = {"job": sheet.roles["job"]} if sheet.has("job") else {}
     for role, wordings in _COLUMNS.items():
-        named = reading.columns.get(role, "").lower().replace("_", " ")
+        named = str(reading.columns.get(role, "")).lower().replace("_", " ")
         if not (
             found := [headings.index(w) for w in ([named] if named else wordings) if w in headings]
         ):

@@ -1,169 +1,146 @@
-"""From cells to numbers, durations and dates, and from those to the scenario's own time."""
+"""From a sheet's cells to numbers and durations."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from shopsim.model.errors import InputError
-from shopsim.model.time import SECONDS_IN
 from shopsim.readers.literals import UNITS, parse_span, signed_number
 from shopsim.readers.reading import Reading
-from shopsim.readers.tables.dates import Dates, from_excel
-from shopsim.readers.tables.grid import Cell, Row, as_text
-from shopsim.readers.tables.headings import split_unit
+from shopsim.readers.tables.grid import Cell, Row, as_text, is_blank
+from shopsim.readers.tables.headings import INSTANTS, TIMES, measure_of
+from shopsim.readers.tables.measures import PIECE_WORDS, Measure, Span, measure_in
 from shopsim.readers.tables.numbers import Numbers
-from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.sheet import Sheet, option
+from shopsim.readers.tables.vocabulary import key
 
 Value = TypeVar("Value")
 
-_NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null"}
-_INSTANTS = ("release", "due", "start", "end")
-_EXCEL_DAYS = (36_526, 54_789)  # the years 2000 to 2049
-_COMPACT_DAY = re.compile(r"(20\d\d)(0\d|1[012])([0-3]\d)")
-
-
-class Span(NamedTuple):
-    amount: float
-
-    unit: str | None
-    """None for a bare number, which is in the scenario's unit."""
-
-    def to(self, unit: str | None) -> float:
-        if self.unit and unit and self.unit != unit:
-            return round(self.amount * SECONDS_IN[self.unit] / SECONDS_IN[unit], 6)
-        return int(self.amount) if self.amount % 1 == 0 else self.amount
-
-
-Moment = Span | date
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _NOTHING
+_COUNTS = ("weight", "quantity", "done", "pieces_left", "percent_done", "base_quantity")
+_WITH_WORDS = re.compile(r"([-+]?[\d.,]+) ?([^\W\d_].*|%)")
 
 
 class Cells:
-    """Reads one sheet's cells, and remembers which kinds of time it has met."""
+    """Reads one sheet's cells, and remembers which units it has met."""
 
     def __init__(self, sheet: Sheet, reading: Reading, more_numbers: Iterable[str] = ()) -> None:
-        self.sheet, self._style = sheet, reading.dates
-        numeric = ("duration", "delay", "weight", "quantity", *_INSTANTS)
-        numbers = [*self._texts(numeric), *more_numbers]
+        self.sheet = sheet
+        texts = [*self.texts((*TIMES, *_COUNTS, *INSTANTS)), *more_numbers]
+        numbers = [match[1] if (match := _WITH_WORDS.fullmatch(text)) else text for text in texts]
         self.numbers = Numbers(numbers, sheet.grid.separator, reading.decimal)
-        self.dates = Dates(self._texts(_INSTANTS), reading.dates)
-        self._units = [split_unit(heading)[1] for heading in sheet.headings]
+        self.measures = [measure_of(heading) for heading in sheet.headings]
+        for role, column in sheet.roles.items():
+            measure = measure_of(sheet.headings[column], sheet.kind(role))
+            stated = UNITS.get(reading.units.get(role, "").strip().lower())
+            self.measures[column] = measure._replace(unit=stated or measure.unit)
+        self._unit_columns = {
+            sheet.roles[role]: column
+            for (role, what), column in sheet.helpers.items()
+            if what == "unit" and sheet.has(role)
+        }
 
-        self.units: dict[str | None, str] = {}
-        """Each unit met, and None for bare numbers, with the place where it first stood."""
+        self.units: dict[int, dict[str | None, Row]] = {}
+        """For each column, the units met, and None for bare numbers, each with its first row."""
 
-        self.remarks: dict[str, None] = {}
-
-    def _texts(self, roles: Sequence[str]) -> set[str]:
+    def texts(self, roles: Sequence[str]) -> set[str]:
         columns = [self.sheet.roles[role] for role in roles if role in self.sheet.roles]
-        return {c for row in self.sheet.rows for n in columns if isinstance(c := row.cells[n], str)}
+        return {cell for n in columns for cell in self.sheet.values(n) if isinstance(cell, str)}
 
-    def _placed(self, row: Row, column: int, read: Callable[[], Value]) -> Value:
-        try:
-            return read()
-        except ValueError as error:
-            raise self.sheet.fault(row, str(error), column) from None
+    def column(self, role: str, read: Callable[[Row, int], Value]) -> list[Value | None]:
+        """A value for each row, or None where the cell is empty or there is no such column."""
+        sheet = self.sheet
+        if not sheet.has(role):
+            return [None] * len(sheet.rows)
+        column, meaning = sheet.roles[role], sheet.meaning(role)
+        helper = next((n for (of, _), n in sheet.helpers.items() if of == role), column)
+        known: dict[tuple[Cell, Cell], Value | None] = {}
+        faults = []
+        for row in sheet.rows:
+            if (cells := (row.cells[column], row.cells[helper])) not in known:
+                try:
+                    known[cells] = None if is_blank(cells[0]) else read(row, column)
+                except InputError as fault:
+                    if meaning and meaning.tidy and meaning.role == role:
+                        raise
+                    known[cells] = None
+                    faults.append(fault)
+        if faults:
+            remedy = (
+                f"If the column is no {role.replace('_', ' ')}, add {option('column', role, '')}"
+            )
+            sheet.ask(InputError(f"{faults[0]} {remedy}"), "(Such cells are taken as empty.)")
+        return [known[row.cells[column], row.cells[helper]] for row in sheet.rows]
 
     def number(self, row: Row, role: str) -> float | None:
         column = self.sheet.roles.get(role)
-        if column is None or is_blank(cell := row.cells[column]):
-            return None
-        return self._placed(row, column, lambda: _not_negative(self._number(cell)))
+        return None if column is None or is_blank(row.cells[column]) else self.count(row, column)
 
-    def _number(self, cell: Cell) -> float:
+    def count(self, row: Row, column: int) -> float:
+        """A number of 0 or more, which a word for pieces or a percent sign may follow."""
+        cell = row.cells[column]
+        match = _WITH_WORDS.fullmatch(cell) if isinstance(cell, str) else None
+        if match and (match[2] == "%" or key(match[2]) in PIECE_WORDS):
+            cell = match[1]
+        try:
+            return _not_negative(self.signed(cell))
+        except ValueError as error:
+            raise self.sheet.fault(row, str(error), column) from None
+
+    def signed(self, cell: Cell) -> float:
         return signed_number(cell) if isinstance(cell, float) else self.numbers.read(as_text(cell))
 
     def span(self, row: Row, column: int, cell: Cell | None = None, signed: bool = False) -> Span:
         """The duration in a cell, or in the part of it given."""
+        amount, measure = self.measured(row, column, cell, signed)
+        return Span(amount, measure.unit)
+
+    def measured(
+        self, row: Row, column: int, cell: Cell | None = None, signed: bool = False
+    ) -> tuple[float, Measure]:
         try:
-            span = self._span(row.cells[column] if cell is None else cell, column)
+            amount, measure = self._measured(
+                row.cells[column] if cell is None else cell, row, column
+            )
             if not signed:
-                _not_negative(span.amount)
+                _not_negative(amount)
         except ValueError as error:
             raise self.sheet.fault(row, str(error), column) from None
-        if span.unit not in self.units:
-            self.units[span.unit] = f"{self.sheet.grid.place(row)}, '{self.sheet.headings[column]}'"
-        return span
+        self.units.setdefault(column, {}).setdefault(measure.unit, row)
+        return amount, measure
 
-    def _span(self, cell: Cell, column: int) -> Span:
+    def _measured(self, cell: Cell, row: Row, column: int) -> tuple[float, Measure]:
+        measure = self.measures[column]
+        if column in self._unit_columns and (
+            unit := as_text(row.cells[self._unit_columns[column]])
+        ):
+            if not (stated := measure_in(unit)):
+                raise ValueError(f"its unit '{unit:.40}' is unknown. Write one like min or min/pc.")
+            measure = _refined(measure, stated)
         if cell == "":
             raise ValueError("the time is missing. Fill it in.")
         if isinstance(cell, date) and cell.year == 1900:  # Excel's form of a day or more
             moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
             cell = moment - datetime(1899, 12, 31)
         if isinstance(cell, str) and not cell.isdecimal():
-            if worded := re.fullmatch(r"([\d.,]+) ?([a-z]+)\.?", cell.lower()):
-                if worded[2] in UNITS:
-                    return Span(self._number(worded[1]), UNITS[worded[2]])
-            elif cell.count(":") == 1:
+            if (worded := _WITH_WORDS.fullmatch(cell)) and (stated := measure_in(worded[2])):
+                return self.signed(worded[1]), _refined(measure, stated)
+            if cell.count(":") == 1:
                 in_seconds = "m:ss" in self.sheet.headings[column].lower()
                 if in_seconds and (span := parse_span(cell)) is not None:
-                    return Span(span / timedelta(hours=1), "minutes")
-                self.remarks["Times like 1:30 are hours and minutes."] = None
+                    return span / timedelta(hours=1), measure._replace(unit="minutes")
+                self.sheet.note("Times like 1:30 are hours and minutes.")
             cell = span if (span := parse_span(cell)) is not None else cell
         if isinstance(cell, timedelta):
-            return Span(round(cell.total_seconds(), 3) / 60, "minutes")
-        return Span(self._number(cell), self._units[column])
-
-    def moments(self, role: str) -> list[Moment | None]:
-        """The instant in each row. The column as a whole shows whether it holds whole days."""
-        sheet = self.sheet
-        if role not in sheet.roles:
-            return [None] * len(sheet.rows)
-        column, known = sheet.roles[role], dict[Cell, Moment | None]()
-        for row in sheet.rows:
-            if row.cells[column] not in known:
-                known[row.cells[column]] = self._moment(row, column, role == "due")
-        timed = any(isinstance(m, datetime) and m.time() != time() for m in known.values())
-        for cell, moment in known.items():
-            if isinstance(moment, datetime) and not timed:
-                known[cell] = moment.date()
-            elif type(moment) is date and timed and not isinstance(cell, str):
-                known[cell] = datetime.combine(moment, time())  # a workbook's midnight
-        self._check_numbers(column, list(known.values()))
-        return [known[row.cells[column]] for row in sheet.rows]
-
-    def _moment(self, row: Row, column: int, is_due: bool) -> Moment | None:
-        cell = row.cells[column]
-        if is_blank(cell) or (is_due and cell == "inf"):
-            return None
-        if isinstance(cell, date):
-            return cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell
-        text = as_text(cell)
-        if self._style != "numbers" and self._says_date(column) and _COMPACT_DAY.fullmatch(text):
-            text = _COMPACT_DAY.sub(r"\1-\2-\3", text)
-        if day := self._placed(row, column, lambda: self.dates.read(text)):
-            return day
-        if self._style == "excel":
-            return self._placed(row, column, lambda: from_excel(self._number(cell)))
-        return self.span(row, column, signed=is_due)
-
-    def _says_date(self, column: int) -> bool:
-        return "date" in self.sheet.headings[column].lower()
-
-    def _check_numbers(self, column: int, moments: list[Moment | None]) -> None:
-        amounts = [moment.amount for moment in moments if isinstance(moment, Span)]
-        if self._style == "numbers" or not amounts:
-            return
-        mixed = any(isinstance(moment, date) for moment in moments)
-        like_days = _EXCEL_DAYS[0] <= min(amounts) and max(amounts) <= _EXCEL_DAYS[1]
-        if mixed or (like_days and self._says_date(column)):
-            raise InputError(
-                f"{self.sheet.source}: column '{self.sheet.headings[column]}': {amounts[0]:g} may "
-                "be a time or an Excel date. Settle it with --dates numbers or --dates excel."
-            )
-
-    def account(self) -> list[str]:
-        remarks = list(self.remarks)
+            return round(cell.total_seconds(), 3) / 60, measure._replace(unit="minutes")
+        amount = self.signed(cell)
         if self.numbers.commas:
-            remarks.append("Numbers have a decimal comma.")
-        if self.dates.order:
-            remarks.append(f"Dates are in the order {self.dates.order}.")
-        return remarks
+            self.sheet.note("Numbers have a decimal comma.")
+        return amount, measure
+
+
+def _refined(of_column: Measure, of_cell: Measure) -> Measure:
+    return of_cell if of_cell.basis else of_column._replace(unit=of_cell.unit)
 
 
 def _not_negative(number: float) -> float:

@@ -6,14 +6,19 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from shopsim.readers.literals import parse_date
+from shopsim.readers.tables import vocabulary
+from shopsim.readers.tables.grid import Cell, as_text
 
 STYLES = ("dmy", "mdy", "ymd", "excel", "numbers")
+COMPACT_DAY = re.compile(r"(20\d\d|9999)(0[1-9]|1[012])([0-3]\d)")
 
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:[ T,]+(\d.*))?")
 _TIME = re.compile(
     r"(\d\d?)[:.h](\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:z|utc|[-+]\d\d:?\d\d)?"
 )
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
+_OTHER_MONTHS = vocabulary.meanings("months")
+_EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -33,6 +38,7 @@ class Dates:
         """None if the text does not look like a date at all."""
         if day := parse_date(text):
             return day
+        text = _in_english(text)
         if match := _NUMERIC.fullmatch(text):
             with suppress(OverflowError):
                 return self._numeric(match)
@@ -56,9 +62,36 @@ class Dates:
             ) from None
 
 
+def _in_english(text: str) -> str:
+    def month(word: re.Match[str]) -> str:
+        return "" if word[0] == "de" else _OTHER_MONTHS.get(vocabulary.key(word[0]), word[0])
+
+    return re.sub(r"[^\W\d_]{2,}\.?", month, _EAST_ASIAN.sub(r"\1/\2/\3", text))
+
+
+def looks_like_date(cell: Cell) -> bool:
+    if isinstance(cell, date):
+        return True
+    text = _in_english(as_text(cell)[:80])
+    is_worded = _MONTH.search(text) and re.search(r"\d\d", text)
+    is_plain = parse_date(text) or _NUMERIC.fullmatch(text) or COMPACT_DAY.fullmatch(text)
+    return bool(is_plain or is_worded)
+
+
+def time_of_day(cell: Cell) -> timedelta | None:
+    """For a cell that holds nothing else, such as 8:00, 2 PM or 080000."""
+    if isinstance(cell, timedelta):
+        return cell if cell <= timedelta(days=1) else None
+    text = re.sub(r"^(\d\d?)(?= ?[aApP])", r"\1:00", as_text(cell))
+    if compact := re.fullmatch(r"(\d\d)(\d\d)(\d\d)?", text):
+        text = ":".join(filter(None, compact.groups()))
+    try:
+        return _time_of_day(text)
+    except ValueError:
+        return None
+
+
 def from_excel(serial: float) -> date:
-    if not 0 < serial < 2_900_000:
-        raise ValueError(f"{serial:g} is no Excel date. Check --dates.")
     moment = _EXCEL_EPOCH + timedelta(seconds=round(serial * 86400))
     return moment.date() if serial.is_integer() else moment
 

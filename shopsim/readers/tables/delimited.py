@@ -3,19 +3,19 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import islice
 
 from shopsim.model.errors import InputError
 from shopsim.readers.tables.grid import Cell, Grid, Row, usual_width
-from shopsim.readers.tables.headings import HEADER_WITHIN, recognised
+from shopsim.readers.tables.headings import HEADER_WITHIN, Columns, recognised
 
 _SEPARATORS = "\t;,| "
 _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[^\w\n]*$', re.IGNORECASE | re.MULTILINE)
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')  # how exports stop Excel from turning 007 into 7
 
 
-def read_delimited(text: str, source: str, columns: Mapping[str, str]) -> Grid:
+def read_delimited(text: str, source: str, columns: Columns) -> Grid:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
@@ -32,13 +32,13 @@ def read_delimited(text: str, source: str, columns: Mapping[str, str]) -> Grid:
     return grid
 
 
-def has_headings(text: str, columns: Mapping[str, str]) -> bool:
+def has_headings(text: str, columns: Columns) -> bool:
     return any(_fit(text, separator, columns)[0] > 2 for separator in _SEPARATORS[:-1]) or (
         _fit(text, " ", columns)[0] > 3  # a title in prose has some of the words too
     )
 
 
-def _fit(text: str, separator: str, columns: Mapping[str, str]) -> tuple[int, int]:
+def _fit(text: str, separator: str, columns: Columns) -> tuple[int, int]:
     try:
         rows = list(islice(_rows(text[:200_000], separator), HEADER_WITHIN))
     except csv.Error:

@@ -1,84 +1,158 @@
 """From one or more table files to a document."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from shopsim.model.errors import InputError, suggest
-from shopsim.model.time import Clock
+from shopsim.model.errors import InputError, some, suggest
+from shopsim.model.time import SECONDS_IN, Clock
 from shopsim.readers.document import Document
-from shopsim.readers.reading import Reading, read_text
-from shopsim.readers.tables.assembly import assemble
+from shopsim.readers.literals import UNITS
+from shopsim.readers.reading import Reading, read_bytes, read_text
+from shopsim.readers.tables.account import tell, warn_of_unused
 from shopsim.readers.tables.dates import STYLES
 from shopsim.readers.tables.delimited import read_delimited
 from shopsim.readers.tables.grid import Grid
-from shopsim.readers.tables.headings import by_role, role_of
+from shopsim.readers.tables.headings import TIMES, by_role
+from shopsim.readers.tables.jobs import as_document
+from shopsim.readers.tables.keys import settle_keys
+from shopsim.readers.tables.log_layouts import as_log
 from shopsim.readers.tables.numbers import MARKS
-from shopsim.readers.tables.orders import Unrecognised, read_part
-from shopsim.readers.tables.production_log import is_log, read_log
-from shopsim.readers.tables.sheet import Sheet
-from shopsim.readers.tables.workbook import read_workbook
+from shopsim.readers.tables.parts import Part, Unrecognised, read_part
+from shopsim.readers.tables.priorities import DIRECTIONS
+from shopsim.readers.tables.production_log import read_log
+from shopsim.readers.tables.reshaping import with_a_row_for_each_step
+from shopsim.readers.tables.roles import settle_roles
+from shopsim.readers.tables.sheet import Sheet, typed
+from shopsim.readers.tables.spelling import folded
+from shopsim.readers.tables.status import stated_words
+from shopsim.readers.tables.vocabulary import key
+from shopsim.readers.tables.workbook import is_workbook, read_workbook
 
 TABLE_FORMATS = ("table", "matrix", "log")
-WORKBOOKS = (".xlsx", ".xlsm")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOKS)
+
+_WITH_UNITS = (*TIMES, "release", "due", "not_before")
 
 
 def read_tables(paths: Sequence[Path], clock: Clock, reading: Reading) -> Document:
     """`clock` is what the user has stated of the unit and the start."""
-    for option, value, known in (
-        ("dates", reading.dates, STYLES),
-        ("decimal", reading.decimal, MARKS),
-    ):
-        if value is not None and value not in known:
-            raise InputError(f"--{option} {value}: unknown choice. {suggest(value, known)}")
-    reading = replace(reading, columns=by_role(reading.columns))
-    grids = [grid for path in paths for file in _files(path) for grid in grids_of(file, reading)]
-    sheets = [Sheet(grid, reading.columns) for grid in grids if grid.rows]
+    _check_options(reading)
+    columns = by_role(reading.columns)
+    files = {file.resolve(): file for path in paths for file in _files(path, reading)}
+    grids = [grid for file in files.values() for grid in grids_of(file, reading)]
+    _check_sheets(reading)
+    sheets = [Sheet(grid, columns) for grid in grids if grid.rows]
     _check_columns(sheets, reading)
+    empty = {grid.source for grid in grids} - {sheet.source for sheet in sheets if sheet.rows}
+    reading.notes.extend(f"{source} is left out: it has no rows." for source in sorted(empty))
     if not (sheets := [sheet for sheet in sheets if sheet.rows]):
         raise InputError(f"{paths[0]}: there are no rows of jobs. Add some below the headings.")
-    if logs := [sheet for sheet in sheets if is_log(sheet, reading)]:
-        if len(sheets) > 1:
-            raise InputError(
-                f"{logs[0].source}: a production log is read alone. Name just its file, or pick "
-                "it with --sheet."
-            )
-        return read_log(logs[0], clock, reading)
+    sheets = with_a_row_for_each_step(sheets)
+    for sheet in sheets:
+        settle_roles(sheet)
+        if log := as_log(sheet, reading):
+            if len(sheets) > 1:
+                raise InputError(
+                    f"{sheet.source}: a production log is read alone. Name just its file, or pick "
+                    "it with --sheet."
+                )
+            return read_log(log, clock, reading)
+    settle_keys(sheets)
+    parts, first_note = _parts(sheets, paths, reading), len(reading.notes)
+    document = as_document(parts, clock, reading)
+    of_the_whole = [reading.notes.pop(first_note) for _ in reading.notes[first_note:]]
+    has_due_dates = any(part.sheet.has("due") for part in parts)
+    for part in parts:
+        warn_of_unused(part.sheet, part.machines, has_due_dates)
+        tell(part.sheet, reading, part.machines)
+    reading.notes.extend(of_the_whole)
+    return document
+
+
+def _parts(sheets: list[Sheet], paths: Sequence[Path], reading: Reading) -> list[Part]:
     parts, refusals = [], []
+    takes_demands = len(sheets) > 1 and not any(sheet.has("job") for sheet in sheets)
     for sheet in sheets:
         try:
-            parts.append(read_part(sheet, reading))
+            parts.append(read_part(sheet, reading, takes_demands))
         except Unrecognised as refusal:
             # A table that the user named, or that is nearly right, must not go missing.
-            if Path(sheet.source) in paths or reading.sheets or len(sheet.roles) > 2:
+            sure = [meaning for role in sheet.roles if (meaning := sheet.meaning(role))]
+            nearly = sum(each.tidy for each in sure) > 2 and not sheet.has("component")
+            if Path(sheet.source) in paths or reading.sheets or nearly:
                 raise
             refusals.append(refusal)
-            reading.notes.append(f"{sheet.source} is left out: it has no orders or routings.")
+            reading.doubts.append(
+                f"{sheet.source} is left out: its headings show no orders or routings. They are "
+                f"{some([repr(each[:40]) for each in sheet.headings if each], 8)}. To read it, "
+                "name its columns with --column ROLE=HEADING."
+            )
     if refusals and not any(part.routings for part in parts):
         raise refusals[0]
-    return assemble(parts, clock, reading.notes)
+    _check_outside(parts, reading)
+    return parts
 
 
-def _files(path: Path) -> list[Path]:
+def _files(path: Path, reading: Reading) -> list[Path]:
     if not path.is_dir():
         return [path]
-    files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in TABLE_SUFFIXES]
-    if not (files := [file for file in files if not file.name.startswith(("~$", "."))]):
-        raise InputError(f"{path}: the folder holds no CSV, TSV or XLSX file. Name a file.")
-    return files
+    files = [file for file in sorted(path.iterdir()) if not file.name.startswith(("~$", "."))]
+    tables = [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
+    if not tables:
+        raise InputError(f"{path}: the folder holds no CSV, TSV, XLSX or XLS file. Name a file.")
+    if others := [file.name for file in files if file not in tables]:
+        reading.notes.append(f"{path}: left out, as no tables: {some(others, 20)}.")
+    return tables
 
 
 def grids_of(path: Path, reading: Reading) -> list[Grid]:
     reading.tables.append(path.absolute())
-    if path.suffix.lower() in WORKBOOKS:
-        return read_workbook(path, reading)
-    return [read_delimited(read_text(path, reading), str(path), reading.columns)]
+    suffix = path.suffix.lower()
+    # Many an ERP calls its text files .xls, so that Excel opens them.
+    if suffix in WORKBOOKS and (is_workbook(data := read_bytes(path)) or suffix != ".xls"):
+        return read_workbook(data, path, reading)
+    text = read_text(path, reading)
+    if suffix == ".xls" and text.lstrip().startswith(("<", "MIME-")):
+        raise InputError(
+            f"{path}: this is a web page or XML. Open it, and save it as .xlsx or CSV."
+        )
+    return [read_delimited(text, str(path), by_role(reading.columns))]
+
+
+def _check_options(reading: Reading) -> None:
+    choices = [
+        ("dates", reading.dates, STYLES),
+        ("decimal", reading.decimal, tuple(MARKS)),
+        ("priority", reading.priority, DIRECTIONS),
+        *(("unit", role, _WITH_UNITS) for role in reading.units),
+        *(
+            ("unit", UNITS.get(u.strip().lower(), u), tuple(SECONDS_IN))
+            for u in reading.units.values()
+        ),
+    ]
+    for name, value, known in choices:
+        if value is not None and value not in known:
+            raise InputError(f"--{name} {value}: unknown choice. {suggest(value, known)}")
+    stated_words(reading.status)
+
+
+def _check_sheets(reading: Reading) -> None:
+    for name in reading.sheets:
+        if reading.sheet_names and name not in reading.sheet_names:
+            raise InputError(f"--sheet: no sheet is '{name}'. {suggest(name, reading.sheet_names)}")
 
 
 def _check_columns(sheets: list[Sheet], reading: Reading) -> None:
-    headings = [heading for sheet in sheets for heading in sheet.headings if heading]
-    for role, named in reading.columns.items():
-        if named and (role, -1) not in [role_of(each, reading.columns) for each in headings]:
-            remedy = suggest(named, headings)
-            raise InputError(f"--column {role}={named}: no column has that heading. {remedy}")
+    headings = {key(heading): heading for sheet in sheets for heading in sheet.headings if heading}
+    for role, named in by_role(reading.columns).items():
+        for heading in (each for each in named if key(each) not in headings):
+            remedy = suggest(heading, headings.values())
+            raise InputError(f"--column {role}={heading}: no column has that heading. {remedy}")
+
+
+def _check_outside(parts: list[Part], reading: Reading) -> None:
+    sheets = [part.sheet for part in parts if part.sheet.has("machine") and reading.outside]
+    names = {folded(typed(c)): typed(c) for s in sheets for c in s.values(s.roles["machine"])}
+    for name in (each for each in reading.outside if folded(each) not in names):
+        raise InputError(f"--outside {name}: no step is there. {suggest(name, names.values())}")

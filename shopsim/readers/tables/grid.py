@@ -6,8 +6,13 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from shopsim.model.errors import some
+
 Cell = str | float | date | timedelta
 """Only a workbook has other cells than text. An empty cell is an empty text."""
+
+
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null"}
 
 
 class Row(NamedTuple):
@@ -29,6 +34,11 @@ class Grid:
     def place(self, row: Row) -> str:
         return f"{self.source}: {'line' if self.separator else 'row'} {row.number}"
 
+    def lines(self, numbers: list[str]) -> str:
+        return (
+            f"{'line' if self.separator else 'row'}{'s' * (len(numbers) > 1)} {some(numbers, 10)}"
+        )
+
 
 def filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
@@ -40,3 +50,7 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}" if type(cell) is float else str(cell)
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _NOTHING

@@ -1,32 +1,36 @@
-"""What one sheet says about jobs: their routings, and their dates and weights."""
+"""What a sheet says about whole orders: their dates, weights, products and quantities."""
 
+from collections import Counter
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
-from shopsim.model.errors import InputError, some
+from shopsim.model.errors import InputError
+from shopsim.readers.literals import as_datetime
 from shopsim.readers.reading import Reading
-from shopsim.readers.tables import routings as layouts
-from shopsim.readers.tables.cells import Cells, Span
-from shopsim.readers.tables.grid import Row, as_text
-from shopsim.readers.tables.routings import Routings
-from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.cells import Cells
+from shopsim.readers.tables.grid import Row, is_blank
+from shopsim.readers.tables.instants import Instants, Moment
+from shopsim.readers.tables.measures import Span
+from shopsim.readers.tables.priorities import read_weights
+from shopsim.readers.tables.sheet import Sheet, option, typed
 from shopsim.readers.tables.spelling import Spellings, folded
+from shopsim.readers.tables.status import read_statuses
 
-_FACTS = ("release", "due", "weight", "family", "product", "quantity")
+FACTS = ("release", "due", "weight", "family", "product")
+
+Column = list[Any]
+"""A value for each row, or None."""
 
 
-class Unrecognised(InputError):
-    """A sheet that is no kind of table we know. Beside others that are, it is left out."""
-
-
-@dataclass
+@dataclass(slots=True)
 class Order:
     place: str
     facts: dict[str, Any] = field(default_factory=dict)
 
     def keys(self, unit: str | None, families: Spellings) -> dict[str, Any]:
         """The facts as a job's keys in a scenario. A product is a family, if there is no other."""
-        keys = {role: self.facts[role] for role in _FACTS[:3] if role in self.facts}
+        keys = {role: self.facts[role] for role in FACTS[:3] if role in self.facts}
         if family := self.facts.get("family") or self.facts.get("product"):
             keys["family"] = families[family]
         return {
@@ -34,138 +38,103 @@ class Order:
         }
 
 
-@dataclass
-class Part:
-    """The routings and orders of one sheet, by job or by product."""
-
-    sheet: Sheet
-    cells: Cells
-    routings: Routings
-    orders: dict[str, Order]
-
-    machines: list[str]
-    """In the order of their columns, if they have any."""
-
-
-def read_part(sheet: Sheet, reading: Reading) -> Part:
-    for role in ("start", "end"):
-        sheet.roles.pop(role, None)
-    _settle_routing_column(sheet)
-    columns = _matrix_columns(sheet, reading)
-    owners = _owners(sheet, columns)
-    sheet.check_widths()
-    matrix = [c for row in sheet.rows for n in columns if isinstance(c := row.cells[n], str)]
-    cells = Cells(sheet, reading, [*matrix, *layouts.times_in_cells(sheet)])
-    if columns:
-        routings = layouts.by_machine_columns(sheet, cells, owners, columns)
-    elif sheet.has("routing"):
-        routings = layouts.by_cell(sheet, cells, owners)
-    else:
-        routings = layouts.by_rows(sheet, cells, owners) if sheet.has("machine") else {}
-    orders = read_orders(sheet, cells, owners)
-    if sheet.has("weight") and "prio" in sheet.heading("weight").lower():
-        cells.remarks["A larger priority counts for more; --column weight= ignores it."] = None
-    reading.notes.append(" ".join([sheet.account(columns), *cells.account()]))
-    return Part(sheet, cells, routings, orders, [sheet.headings[n] for n in columns])
-
-
-def _settle_routing_column(sheet: Sheet) -> None:
-    """`Routing` may head whole routings, or only their names."""
-    if sheet.has("routing") and not any(layouts.times_in_cells(sheet)):
-        column = sheet.roles.pop("routing")
-        if sheet.headings[column].lower().startswith("rout"):
-            sheet.roles["product"] = column
-    if sheet.has("machine", "duration"):
-        sheet.roles.pop("routing", None)
-    elif sheet.has("routing"):
-        for role in ("machine", "duration", "operation"):
-            sheet.roles.pop(role, None)
-
-
-def _matrix_columns(sheet: Sheet, reading: Reading) -> list[int]:
-    """The machines' columns, if the sheet has that layout. Refuses a sheet that has no layout."""
-    named = sheet.has("job") or sheet.has("product")
-    if named and (sheet.has("machine", "duration") or sheet.has("routing")):
-        return []
-    lists_orders = sheet.has("job") and any(map(sheet.has, _FACTS))
-    lists_orders &= not (sheet.has("operation") or sheet.has("machine"))
-    if lists_orders and reading.format != "matrix":
-        sheet.roles.pop("duration", None)
-        return []
-    hint = ""
-    if not (sheet.has("machine") or sheet.has("duration")):
-        columns = layouts.machine_columns(sheet)
-        if columns and (reading.format == "matrix" or layouts.surely_machines(sheet, columns)):
-            if len({sheet.headings[column] for column in columns}) < len(columns):
-                raise sheet.fault(sheet.header, "two machines have the same heading. Rename one.")
-            return columns
-        hint = " If each machine has a column, add --format matrix." * bool(columns)
-    missing = ["job"] * (not named) + [r for r in ("machine", "duration") if not sheet.has(r)]
-    raise Unrecognised(
-        f"{sheet.grid.place(sheet.header)}: found no column for {' or '.join(missing)} among the "
-        f"headings {some([repr(each[:40]) for each in sheet.headings], 12)}. Name it with "
-        f"--column {missing[0]}=HEADING.{hint}"
-    )
-
-
-def _owners(sheet: Sheet, machine_columns: list[int]) -> list[str]:
-    """The job or product of each row."""
-    role = "job" if sheet.has("job") else "product"
-    if sheet.has(role):
-        owners = names_filled_down(sheet, role)
-        if not machine_columns or sheet.has("operation") or len(set(owners)) < len(owners):
-            return owners
-    else:
-        others = (n for n in range(len(sheet.headings)) if n not in machine_columns)
-        column = sheet.roles.pop("operation", next(others, 0))
-        owners = [as_text(row.cells[column]) for row in sheet.rows]
-        sheet.roles["job"] = column
-    if jobs := layouts.split_labels(owners):
-        return jobs
-    raise Unrecognised(
-        f"{sheet.source}: cannot tell job and operation from labels like '{owners[-1]:.40}'. Give "
-        "each its own column, headed job and operation."
-    )
-
-
 def names_filled_down(sheet: Sheet, role: str) -> list[str]:
     """People often write a job's name only in its first row."""
     names: list[str] = []
     may_fill = sheet.has("operation") or sheet.has("machine")
+    parts = [column for (of, _), column in sheet.helpers.items() if of == role]
     for row in sheet.rows:
-        if not (name := sheet.name(row, role)) and not (names and may_fill):
-            raise sheet.fault(row, f"the {role} has no name. Fill it in.")
+        if not (name := sheet.name(row, role)):
+            if not (names and may_fill):
+                raise sheet.fault(row, f"the {role} has no name. Fill it in.")
+            sheet.note(f"A row with no {role} belongs to the {role} above it.")
+        elif parts:
+            name = "/".join([name, *(typed(row.cells[column]) for column in parts)])
         names.append(name or names[-1])
     return names
 
 
-def read_orders(sheet: Sheet, cells: Cells, owners: list[str]) -> dict[str, Order]:
+def names_from_products(sheet: Sheet) -> list[str]:
+    """For a list of demands, which have no names of their own."""
+    products = names_filled_down(sheet, "product")
+    counts, seen = Counter(products), Counter[str]()
+    names = []
+    for product in products:
+        seen[product] += 1
+        names.append(f"{product} #{seen[product]}" if counts[product] > 1 else product)
+    sheet.note("Each row is an order, named after its product.")
+    return names
+
+
+def order_columns(cells: Cells, instants: Instants, reading: Reading) -> dict[str, Column]:
+    sheet = cells.sheet
+    columns: dict[str, Column] = {r: instants.read(r) for r in ("release", "due") if sheet.has(r)}
+    if sheet.has("weight"):
+        columns["weight"] = read_weights(cells, reading)
+    for role in filter(sheet.has, ("family", "product")):
+        columns[role] = [sheet.name(row, role) or None for row in sheet.rows]
+    if sheet.has("order_status"):
+        columns["status"] = read_statuses(cells, reading, "order_status")
+    return columns
+
+
+def varies(owners: list[str], values: Column) -> bool:
+    """Whether some job has two different values in its rows."""
+    known: dict[str, Any] = {}
+    return any(
+        value is not None and not _same(known.setdefault(owner, value), value)
+        for owner, value in zip(owners, values, strict=True)
+    )
+
+
+def latest_of_each(owners: list[str], moments: list[Moment | None]) -> list[Moment | None]:
+    def instant(moment: Moment) -> Any:
+        return as_datetime(moment, whole_day=True) if isinstance(moment, date) else moment.amount
+
+    latest: dict[str, Moment] = {}
+    for owner, moment in zip(owners, moments, strict=True):
+        if moment is not None:
+            latest[owner] = max(latest.get(owner, moment), moment, key=instant)
+    return [latest.get(owner) for owner in owners]
+
+
+def read_orders(sheet: Sheet, owners: list[str], columns: dict[str, Column]) -> dict[str, Order]:
     """A job's facts may stand in any or all of its rows, but must agree."""
-    if sheet.has("job") and not all(sheet.name(row, "job") for row in sheet.rows):
-        cells.remarks["A row with no job belongs to the job above it."] = None
     orders: dict[str, Order] = {}
     for row, owner in zip(sheet.rows, owners, strict=True):
         if owner not in orders:
             orders[owner] = Order(sheet.grid.place(row))
-    for role in filter(sheet.has, _FACTS):
-        for row, owner, value in zip(sheet.rows, owners, _values(sheet, cells, role), strict=True):
-            known = value if value is None else orders[owner].facts.setdefault(role, value)
-            if known != value and folded(str(known)) != folded(str(value)):
-                raise _disagreement(sheet, row, owner, role)
+    for fact, values in columns.items():
+        conflict = None
+        for row, owner, value in zip(sheet.rows, owners, values, strict=True):
+            if value is not None and not _same(orders[owner].facts.setdefault(fact, value), value):
+                conflict = conflict or (row, owner)
+        if conflict:
+            role = fact if sheet.has(fact) and fact != "status" else "order_status"
+            error = _disagreement(sheet, *conflict, role if sheet.has(role) else fact)
+            if (meaning := sheet.meaning(role)) and meaning.tidy:
+                raise error
+            sheet.ask(error, "(The first is taken.)")
     return orders
 
 
-def _values(sheet: Sheet, cells: Cells, role: str) -> list[Any]:
-    if role in ("release", "due"):
-        return cells.moments(role)
-    if role in ("weight", "quantity"):
-        return [cells.number(row, role) for row in sheet.rows]
-    return [sheet.name(row, role) or None for row in sheet.rows]
+def _same(one: object, other: object) -> bool:
+    return one == other or folded(str(one)) == folded(str(other))
 
 
 def _disagreement(sheet: Sheet, row: Row, owner: str, role: str) -> InputError:
-    message = (
-        f"'{owner}' has another {role} in an earlier row. Make them agree, or leave the column "
-        f"out with --column {role}="
-    )
-    return sheet.fault(row, message, sheet.roles[role])
+    remedy = f"Make them agree, or leave the column out with {option('column', role, '')}"
+    if role == "due" and sheet.has("machine"):
+        remedy = (
+            f"If each step has its own, add {option('column', 'step_due', sheet.heading(role))}"
+        )
+    elif role == "release" and sheet.has("machine"):
+        remedy = (
+            f"If each step has its own, add {option('column', 'not_before', sheet.heading(role))}"
+        )
+    elif role == "product" and sheet.has("job") and not is_blank(sheet.heading("job")):
+        both = " ".join(option("column", "job", sheet.heading(each)) for each in ("job", role))
+        remedy = f"If each {role} of an order is a job of its own, add {both}"
+    noun = role.replace("_", " ")
+    message = f"'{owner}' has another {noun} in an earlier row. {remedy}"
+    return sheet.fault(row, message, sheet.roles.get(role))

@@ -12,11 +12,16 @@ from shopsim.model.time import SECONDS_IN, TICKS, Clock, Interval, merge, to_tic
 from shopsim.readers.document import Document
 from shopsim.readers.literals import as_datetime
 from shopsim.readers.reading import Reading
+from shopsim.readers.tables.account import tell
 from shopsim.readers.tables.capacity import usual_places, usual_shifts
-from shopsim.readers.tables.cells import Cells, Moment, Span
-from shopsim.readers.tables.orders import Order, read_orders
+from shopsim.readers.tables.cells import Cells
+from shopsim.readers.tables.instants import Instants, Moment
+from shopsim.readers.tables.measures import Span
+from shopsim.readers.tables.orders import Order, order_columns, read_orders
 from shopsim.readers.tables.sheet import Sheet
 from shopsim.readers.tables.spelling import Spellings, folded
+
+_ROLES = ("job", "operation", "machine", "start", "end", "due", "weight", "family", "product")
 
 
 class Booking(NamedTuple):
@@ -35,25 +40,16 @@ class Visit:
     periods: list[Interval]
 
 
-def is_log(sheet: Sheet, reading: Reading) -> bool:
-    if reading.format == "log" and not sheet.has("job", "machine", "start", "end"):
-        missing = next(role for role in ("job", "machine", "start", "end") if not sheet.has(role))
-        message = f"a log needs a column for {missing}. Name it with --column {missing}=HEADING."
-        raise sheet.fault(sheet.header, message)
-    if reading.format or not sheet.has("job", "machine", "start", "end"):
-        return reading.format == "log"
-    return not sheet.has("duration") or "case" in sheet.heading("job").lower()
-
-
 def read_log(sheet: Sheet, clock: Clock, reading: Reading) -> Document:
-    for role in ("duration", "routing", "delay", "quantity", "release"):
-        sheet.roles.pop(role, None)
+    sheet.roles = {role: column for role, column in sheet.roles.items() if role in _ROLES}
     sheet.check_widths()
-    cells = Cells(sheet, reading)
-    reading.notes.append(f"{sheet.account([])} It is read as a production log.")
-    clock, bookings = _bookings(sheet, cells, clock, reading.notes)
+    cells, notes = Cells(sheet, reading), list[str]()
+    instants = Instants(cells, reading)
+    sheet.note("It is read as a production log.")
+    clock, bookings = _bookings(cells, instants, clock, Spellings(reading.machines), notes)
     sheet.rows = [row for row in sheet.rows if sheet.name(row, "job") in bookings]
-    orders = read_orders(sheet, cells, [sheet.name(row, "job") for row in sheet.rows])
+    owners = [sheet.name(row, "job") for row in sheet.rows]
+    orders = read_orders(sheet, owners, order_columns(cells, instants, reading))
     routes = {name: _visits(each) for name, each in bookings.items()}
     eligible: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for name, route in routes.items():
@@ -61,7 +57,8 @@ def read_log(sheet: Sheet, clock: Clock, reading: Reading) -> Document:
             eligible[orders[name].facts.get("product", ""), visit.activity][visit.resource] = None
     jobs = [_job(name, orders[name], route, eligible, clock) for name, route in routes.items()]
     machines = _machines(routes, clock)
-    reading.notes.extend([*cells.account(), *_assumptions(sheet, bookings, routes, machines)])
+    tell(sheet, reading)
+    reading.notes.extend([*notes, *_assumptions(sheet, bookings, routes, machines)])
     for name, each in bookings.items():
         reading.flow_times[name] = (max(b.end for b in each) - each[0].start) / TICKS
     settings = {"time_unit": clock.unit, "start": clock.start}
@@ -69,13 +66,20 @@ def read_log(sheet: Sheet, clock: Clock, reading: Reading) -> Document:
 
 
 def _bookings(
-    sheet: Sheet, cells: Cells, clock: Clock, notes: list[str]
+    cells: Cells, instants: Instants, clock: Clock, resources: Spellings, notes: list[str]
 ) -> tuple[Clock, dict[str, list[Booking]]]:
-    starts, ends = cells.moments("start"), cells.moments("end")
+    sheet, starts, ends = cells.sheet, instants.read("start"), instants.read("end")
+    if sheet.roles["start"] == sheet.roles["end"]:  # one date for both, so a night ends on the next
+        ends = [
+            end + timedelta(days=1)
+            if isinstance(start, datetime) and isinstance(end, datetime) and end < start
+            else end
+            for start, end in zip(starts, ends, strict=True)
+        ]
     if dates := [as_datetime(m) for m in (*starts, *ends) if isinstance(m, date)]:
         midnight = as_datetime(min(dates).date())
         clock = Clock(clock.unit or "minutes", min(clock.start or midnight, midnight))
-    elif units := sorted(filter(None, cells.units)):
+    elif units := sorted(unit for met in cells.units.values() for unit in met if unit):
         clock = Clock(clock.unit or units[0], clock.start)
 
     def ticks(moment: Moment) -> int:
@@ -84,7 +88,6 @@ def _bookings(
         return clock.ticks_in(as_datetime(moment) - (clock.start or datetime.min))
 
     bookings: dict[str, list[Booking]] = defaultdict(list)
-    resources = Spellings()
     dropped: dict[str, list[str]] = defaultdict(list)
     for row, start, end in zip(sheet.rows, starts, ends, strict=True):
         job, resource = sheet.name(row, "job"), resources[sheet.name(row, "machine")]

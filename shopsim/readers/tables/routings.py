@@ -2,17 +2,24 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from itertools import groupby
 
+from shopsim.model.errors import some
 from shopsim.readers.literals import parse_span
-from shopsim.readers.tables.cells import Cells, Span, is_blank
-from shopsim.readers.tables.grid import Cell, Row, as_text
-from shopsim.readers.tables.headings import is_remark
+from shopsim.readers.reading import Reading
+from shopsim.readers.tables.grid import Cell, as_text, is_blank
+from shopsim.readers.tables.machine_lists import listed_times, machine_lists
 from shopsim.readers.tables.numbers import is_number
-from shopsim.readers.tables.sheet import Sheet
-from shopsim.readers.tables.spelling import folded
+from shopsim.readers.tables.sheet import Sheet, typed
+from shopsim.readers.tables.steps import Routings, Step
+from shopsim.readers.tables.vocabulary import key
+from shopsim.readers.tables.work import Rows, is_over, mark_outside
 
+_REMARKS = re.compile(
+    r"amount|desc.*|notes?|comments?|remarks?|customer|cost|price|total.*|sum|index|unnamed\d*"
+)
+_NEVER_MACHINES = ("quantity", "setup", "status", "weight", "done", "remaining", "job", "product")
 _OUTSIDE_BRACKETS = r"(?![^\[(]{0,40}[\])])"
 _ARROW = re.compile(r"(?:[-=]{0,3}>|→|⇒|;|\n)")
 _COMMA = re.compile(r",(?!\d+(?:[,|]|$))" + _OUTSIDE_BRACKETS)
@@ -20,56 +27,68 @@ _VISIT = re.compile(r"(.+?)\s?(?:\[([^\[\]]+)\]|\(([^()]+)\)|[:=]\s?(\d[\w.,: ]*
 _LABEL = re.compile(r"(.*?\d+)(?:\W{1,3}|_|\W?(?:op?|t)\W?)(\d{1,9})\W?", re.IGNORECASE)
 
 
-@dataclass
-class Step:
-    times: dict[str, Span] = field(default_factory=dict)
-    delay: Span | None = None
-
-
-Routings = dict[str, list[Step]]
-
-
-def by_rows(sheet: Sheet, cells: Cells, owners: list[str]) -> Routings:
+def by_rows(rows: Rows, reading: Reading) -> list[Step]:
     """A row for each operation and machine that can do it."""
-    column = sheet.roles["duration"]
-    steps = []
-    for row in sheet.rows:
-        if not (machine := sheet.name(row, "machine")):
+    sheet, column = rows.sheet, rows.sheet.roles["duration"]
+    mark_outside(rows, reading)
+    columns = [sheet.roles["machine"], *sheet.candidates["alternative"]]
+    sheet.helpers |= {("machine", f"choice {n}"): each for n, each in enumerate(columns[1:])}
+    sheet.roles.pop("alternative", None)
+    inside = [step.row for step in rows.steps if step.supplier is None]
+    lists = machine_lists(sheet, (typed(r.cells[n]) for r in inside for n in columns), reading)
+    for index, step in enumerate(rows.steps):
+        row, time = step.row, step.row.cells[column]
+        if step.supplier is not None:
+            step.times = {} if is_blank(time) else {step.supplier: rows.work(index, column)}
+            continue
+        texts = [sheet.name(row, "machine"), *(typed(row.cells[n]) for n in columns[1:])]
+        machines = [name for text in texts if not is_blank(text) for name in lists[text]]
+        machines = machines or [text for text in texts[:1] if text and not is_over(step)]
+        if is_over(step) and (is_blank(time) or not machines):
+            continue
+        if not machines:
+            if sheet.has("component", "operation") and is_blank(time):
+                continue  # a further material of the step above
             raise sheet.fault(row, "the operation has no machine. Name one.")
-        steps.append(Step({machine: cells.span(row, column)}, _delay(sheet, cells, row)))
-    return _in_order(sheet, owners, steps)
+        if len(machines) > 1 and (times := listed_times(as_text(time), len(machines))):
+            step.times = {
+                m: rows.work(index, column, t) for m, t in zip(machines, times, strict=True)
+            }
+        else:
+            step.times = dict.fromkeys(machines, rows.work(index, column))
+    return rows.steps
 
 
-def by_machine_columns(
-    sheet: Sheet, cells: Cells, owners: list[str], machines: list[int]
-) -> Routings:
+def by_columns(rows: Rows, machines: list[int]) -> list[Step]:
     """A row for each operation. An empty cell or a 0 means that the machine cannot do it."""
-    steps = []
-    for row in sheet.rows:
-        spans = {n: cells.span(row, n) for n in machines if not _is_ineligible(row.cells[n])}
-        times = {sheet.headings[n]: span for n, span in spans.items() if span.amount}
-        if not times:
-            raise sheet.fault(row, "the operation has no machine. Give a time above 0 for one.")
-        steps.append(Step(times, _delay(sheet, cells, row)))
-    cells.remarks["A 0 or an empty cell means that the machine cannot do the operation."] = None
-    return _in_order(sheet, owners, steps)
+    sheet = rows.sheet
+    for index, step in enumerate(rows.steps):
+        found = {n: rows.work(index, n) for n in machines if not _is_ineligible(step.row.cells[n])}
+        step.times = {sheet.headings[n]: work for n, work in found.items() if work.time.amount}
+        if not step.times:
+            raise sheet.fault(
+                step.row, "the operation has no machine. Give a time above 0 for one."
+            )
+    sheet.note("A 0 or an empty cell means that the machine cannot do the operation.")
+    return rows.steps
 
 
-def by_cell(sheet: Sheet, cells: Cells, owners: list[str]) -> Routings:
+def by_cell(rows: Rows, owners: list[str]) -> Routings:
     """A row for each job, with a cell like `Saw[8] -> Lathe[20] | Mill[25]`."""
     routings: Routings = {}
-    column = sheet.roles["routing"]
-    for row, owner in zip(sheet.rows, owners, strict=True):
+    sheet, column = rows.sheet, rows.sheet.roles["routing"]
+    for index, (whole, owner) in enumerate(zip(rows.steps, owners, strict=True)):
+        row = whole.row
         if owner in routings:
             raise sheet.fault(row, f"duplicate name: '{owner}' has a row already. Rename one.")
         routings[owner] = []
         for visits in _visits(sheet.name(row, "routing")) or [[""]]:
-            routings[owner].append(step := Step())
+            routings[owner].append(step := replace(whole, times={}))
             for visit in visits:
                 if not (match := _VISIT.fullmatch(visit[:300])) or match[1] in step.times:
                     message = f"cannot read '{visit:.60}'. Write a routing like Saw[8] -> Mill[20]."
                     raise sheet.fault(row, message, column)
-                step.times[match[1]] = cells.span(row, column, match[match.lastindex or 0].strip())
+                step.times[match[1]] = rows.work(index, column, match[match.lastindex or 0].strip())
     return routings
 
 
@@ -86,21 +105,43 @@ def times_in_cells(sheet: Sheet) -> Iterator[str]:
 
 
 def machine_columns(sheet: Sheet) -> list[int]:
-    """The columns without a role that hold nothing but times."""
+    """The columns that hold times, and have no role or one that could be a machine's name."""
+
+    def is_free(column: int) -> bool:
+        meaning = sheet.meanings[column]
+        if meaning and (meaning.role in _NEVER_MACHINES or meaning.tidy):
+            return (
+                meaning.tidy
+                and column not in sheet.roles.values()
+                and meaning.role in ("start", "end")
+            )
+        return not meaning or meaning.role in ("duration", "delay", "supplier", "end", "start")
+
     return [
         column
         for column, heading in enumerate(sheet.headings)
-        if heading and column not in sheet.roles.values() and not is_remark(heading)
+        if heading and is_free(column) and not _REMARKS.fullmatch(key(heading.partition("(")[0]))
         if _mostly_times({row.cells[column] for row in sheet.rows})
     ]
 
 
 def surely_machines(sheet: Sheet, columns: list[int]) -> bool:
-    """Two numeric columns could as well be a machine's number and a time under odd headings."""
-    stems = {re.sub(r"\d+", "", sheet.headings[column]) for column in columns}
-    cells = [row.cells[column] for row in sheet.rows for column in columns]
-    gaps = any(_is_ineligible(cell) or as_text(cell) == "0" for cell in cells)
-    return len(columns) > 1 and (gaps or len(stems) == 1)
+    """Numeric columns could as well be a machine's number, a size and a wait under odd headings."""
+    if len(columns) < 2:
+        return False
+    if len({re.sub(r"\d+", "", sheet.headings[column]) for column in columns}) == 1:
+        return True
+    cells = [{row.cells[column] for row in sheet.rows} for column in columns]
+    empty = sum(any(map(_is_ineligible, each)) for each in cells)
+    gaps = sum(any(_is_ineligible(c) or as_text(c) == "0" for c in each) for each in cells)
+    if gaps < len(columns) and (empty or gaps > 1 or (gaps and not sheet.has("quantity"))):
+        names = some([f"'{sheet.headings[column]}'" for column in columns], 10)
+        sheet.warn(
+            f"each of {names} is read as a machine. If they are none, name the columns with "
+            "--column machine=HEADING --column duration=HEADING."
+        )
+        return True
+    return gaps == len(columns)
 
 
 def _mostly_times(cells: set[Cell]) -> bool:
@@ -125,41 +166,3 @@ def split_labels(labels: list[str]) -> list[str] | None:
             if all(run[0] < 2 and run == list(range(run[0], run[-1] + 1)) for run in jobs):
                 return [job for job, _ in split]
     return None
-
-
-def _delay(sheet: Sheet, cells: Cells, row: Row) -> Span | None:
-    column = sheet.roles.get("delay")
-    return None if column is None or is_blank(row.cells[column]) else cells.span(row, column)
-
-
-def _in_order(sheet: Sheet, owners: list[str], steps: list[Step]) -> Routings:
-    """Rows of one operation are alternatives. Numbered operations are sorted; named ones not."""
-    operations: dict[str, dict[str | float, Step]] = {}
-    key: str | float = ""
-    for row, owner, step in zip(sheet.rows, owners, steps, strict=True):
-        if not sheet.has("operation"):
-            key = row.number
-        elif label := sheet.name(row, "operation"):
-            is_numbered = re.fullmatch(r"-?[0-9]{1,15}([.,][0-9]+)?", label)
-            key = float(label.replace(",", ".")) if is_numbered else label
-        elif sheet.name(row, "job") or sheet.name(row, "product") or owner not in operations:
-            raise sheet.fault(row, "the operation has no number or name. Fill it in.")
-        known = operations.setdefault(owner, {}).setdefault(key, step)
-        if known is not step:
-            for machine in {*map(folded, known.times)} & {*map(folded, step.times)}:
-                raise sheet.fault(
-                    row,
-                    f"operation {as_text(key)} of '{owner}' is on {machine} twice. Remove one "
-                    "row, or give it another number.",
-                )
-            if step.delay and known.delay not in (None, step.delay):
-                raise sheet.fault(row, "the operation has another delay above. Give just one.")
-            known.times |= step.times
-            known.delay = known.delay or step.delay
-    return {
-        owner: [
-            found[key]
-            for key in (found if any(isinstance(key, str) for key in found) else sorted(found))
-        ]
-        for owner, found in operations.items()
-    }
