@@ -27,6 +27,8 @@ from shopsim.scenario.overrides import parse_value
 
 AgentLike = Agent | str | Path | Callable[..., Any]
 
+DEFAULT_AGENT = "emoea:triggers=arrival+failure+repair"
+
 _LOOKAHEAD_RULES = {"weighted_tardiness": FUSED, "flow_time": "2 * (p + setup) + winq + npt"}
 
 
@@ -89,6 +91,23 @@ def as_agent(agent: AgentLike) -> Agent:
     if isinstance(agent, type) or not callable(agent):
         raise InputError(f"{agent!r:.60} is no agent. Give a name, an Agent or a function.")
     return _dispatcher(show(agent), "rule", "", {"priority": agent})
+
+
+def default_agent(named: str | None, source: str) -> Agent:
+    """The one that a scenario names. A scenario may be a stranger's, so it can name no file."""
+    if named is None:
+        return make_agent(DEFAULT_AGENT)
+    name, _, listed = (part.strip() for part in named.partition(":"))
+    kind, known = name.lower().partition("+")[0].strip(), [*PLANNERS, "rule", *RULES]
+    try:
+        if kind not in known or ".py:" in named:
+            raise InputError(f"'{name:.60}' is no built-in agent. {suggest(kind, known)}")
+        options = split_options(listed, f"agent {name}")
+        if "plan" in options or options.get("rule", "spt").partition("+")[0] not in RULES:
+            raise InputError("its options may name no file. Give the agent with --agent.")
+        return make_agent(named)
+    except InputError as error:
+        raise InputError(f"{source}: agent: {error}") from None
 
 
 def expand(spec: str) -> list[str]:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from shopsim.agents.catalogue import default_agent
 from shopsim.experiment.comparison.workers import all_cores
 from shopsim.model.errors import InputError
 from shopsim.readers.reading import Listed, Reading
@@ -53,7 +54,10 @@ def load(
         machine_separator=machine_separator,
     )
     sources = [os.fspath(source), *(os.fspath(each) for each in more_tables)]
-    return load_scenario(sources, overrides or {}, reading, now)
+    scenario = load_scenario(sources, overrides or {}, reading, now)
+    if scenario.agent:
+        default_agent(scenario.agent, sources[0])
+    return scenario
 
 
 def _as_list(listed: Listed | None) -> Sequence[str]:

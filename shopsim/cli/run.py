@@ -12,7 +12,7 @@ from shopsim.cli.terminal import say, show, working
 def run(
     loader: options.Loader,
     sources: options.Sources,
-    agent: Annotated[str, Option(metavar="SPEC", help="NAME[:option=value,...]")] = "emoea",
+    agent: Annotated[str | None, Option(metavar="SPEC", help="NAME[:option=value,...]")] = None,
     seed: options.Seed = 0,
     out: options.Out = None,
     force: options.Force = False,

@@ -52,6 +52,11 @@ class Scenario:
     """By job, if the scenario was read from a production log."""
 
     @property
+    def agent(self) -> str | None:
+        """The agent that the scenario names, for a run that names none."""
+        return str(self.document["agent"]) if "agent" in self.document else None
+
+    @property
     def job_count(self) -> int:
         return len(self.listed_names) + self.generated_jobs
 
@@ -62,7 +67,7 @@ class Scenario:
 
     def shop_document(self) -> Document:
         """The keys that describe the shop, without the jobs and outages that befall it."""
-        left_out = ("jobs", "name", "description", "warmup_jobs", "outages")
+        left_out = ("jobs", "name", "description", "agent", "warmup_jobs", "outages")
 
         def trim(table: Document) -> Document:
             return {key: value for key, value in table.items() if key not in left_out}

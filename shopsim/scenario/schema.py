@@ -210,6 +210,7 @@ class Preamble(BaseModel):
 class ScenarioFile(Preamble, MachineSettings):
     name: Name | None = None
     description: str = ""
+    agent: Name | None = None
     warmup_jobs: Whole = 0
     move_time: Duration = 0.0
     machines: list[MachineSection] = Field(min_length=1, max_length=MOST_MACHINES)

@@ -27,6 +27,8 @@ class Totals(NamedTuple):
 
 def totals_of(scenario: Scenario) -> Totals:
     jobs, shop = scenario.listed, scenario.shop
-    times = np.minimum.reduceat(jobs.time, jobs.first_option[:-1]) if len(jobs.delay) else jobs.time
+    times = (
+        np.minimum.reduceat(jobs.work(), jobs.first_option[:-1]) if len(jobs.delay) else jobs.time
+    )
     work = round(float(times.sum(dtype=float)) / TICKS, 6)
     return Totals(scenario.job_count, len(jobs.delay), len(shop.machines), work, shop.clock.unit)

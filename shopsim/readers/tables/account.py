@@ -77,9 +77,9 @@ def warn_of_unused(sheet: Sheet, machines: Sequence[int], has_due_dates: bool) -
             )
         elif like and not (sheet.is_named(like) and not meaning):
             role = meaning.role if meaning and meaning.role in _LIKE else like
-            remedy = f" If it is the one to read, add {option('column', role, heading)}"
-            is_readable = sheet.has("machine") or like != "setup"
-            sheet.warn(f"'{heading}' looks like a {like}, and is not used.{remedy * is_readable}")
+            sheet.warn(
+                f"'{heading}' looks like a {like}, and is not used.{_remedy(sheet, role, heading)}"
+            )
         elif meaning and meaning.role == "duration" and _is_second_time(sheet, heading):
             remedy = option("column", "duration", heading)
             sheet.warn(f"'{heading}' is a time, and is not used. To read it instead, add {remedy}")
@@ -88,6 +88,14 @@ def warn_of_unused(sheet: Sheet, machines: Sequence[int], has_due_dates: bool) -
             f"'{sheet.heading('setup')}' is added to '{sheet.heading('duration')}'. If that total "
             "includes the setup, add --column setup="
         )
+
+
+def _remedy(sheet: Sheet, role: str, heading: str) -> str:
+    if sheet.has(role):
+        return f" '{sheet.heading(role)}' is read instead; --column names another."
+    if not sheet.has("machine" if role == "setup" else "job"):
+        return ""
+    return f" To read it, add {option('column', role, heading)}"
 
 
 def _is_second_time(sheet: Sheet, heading: str) -> bool:

@@ -1,5 +1,7 @@
 """The unit of time, and the date of time 0, as far as the user has not stated them."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -7,6 +9,9 @@ from shopsim.model.errors import InputError
 from shopsim.model.time import Clock
 from shopsim.readers.literals import as_datetime
 from shopsim.readers.reading import Reading
+from shopsim.readers.tables.dates import Dates
+from shopsim.readers.tables.grid import as_text
+from shopsim.readers.tables.headings import HEADER_WITHIN
 from shopsim.readers.tables.measures import Span
 from shopsim.readers.tables.orders import Order
 from shopsim.readers.tables.parts import Part
@@ -18,6 +23,7 @@ _OF_WORK = ("duration", "setup", "remaining", "lead_time")
 _FOLLOWERS = ("setup", "remaining", "lead_time", "not_before")
 """Their units are converted, and have no say in the scenario's."""
 
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}")
 _ORDERED_ON = ("orderdate", "ordered", "auftragsdatum")
 
 
@@ -37,13 +43,14 @@ def settle_clock(parts: list[Part], stated: Clock, reading: Reading) -> Clock:
         if _is_under_way(parts, steps, dates):
             reading.doubts.append(
                 f"Time 0 is the first release, {clock.start:%Y-%m-%d}, so no order is overdue at "
-                f"the start. For the shop as it stands, give the export's date: {_now_option()}"
+                f"the start. For the shop as it stands, give the export's date: "
+                + _now_option(parts, dates["release"])
             )
     if dates["not_before"] and not (clock.start and clock.unit):
         sheet = next(part.sheet for part in parts if part.sheet.has("not_before"))
         sheet.ask(
             f"'{sheet.heading('not_before')}' holds dates, but none says when the shop starts. "
-            f"Give the export's date: {_now_option()}",
+            f"Give the export's date: {_now_option(parts, [])}",
             "(The dates are left out.)",
         )
     return clock
@@ -135,7 +142,7 @@ def _first_release(
     if not dates["release"] or any(isinstance(o.facts.get("release"), Span) for o in orders):
         raise InputError(
             f"{parts[0].sheet.source}: there are dates, but none says when the shop starts. Give "
-            f"the export's date, as in {_now_option()} or --set start={date.today()}, or add a "
+            f"the export's date with {_now_option(parts, [])} (or --set start=DATE), or add a "
             "column of release dates."
         )
     return min(map(as_datetime, dates["release"]))
@@ -152,5 +159,16 @@ def _is_under_way(parts: list[Part], steps: list[Step], dates: dict[str, list[da
     return overdue or (ordered and bool(dates["due"]))
 
 
-def _now_option() -> str:
-    return f'--now "{date.today()} 06:00"'
+def _now_option(parts: list[Part], releases: list[date]) -> str:
+    """With the likeliest date: one in a title, or else that of the newest order."""
+    titles = (
+        as_text(cell)
+        for sheet in (part.sheet for part in parts)
+        for row in sheet.grid.rows[:HEADER_WITHIN]
+        if row.number < sheet.header.number
+        for cell in row.cells
+    )
+    for text in (match[0] for title in titles if (match := _DATE.search(title))):
+        with suppress(ValueError):
+            return f"--now {Dates([text], None).read(text)}"
+    return f"--now {max(map(as_datetime, releases)):%Y-%m-%d}" if releases else "--now DATE"
