@@ -156,7 +156,7 @@ def _is_under_way(parts: list[Part], steps: list[Step], dates: dict[str, list[da
     sheets = [part.sheet for part in parts]
     ordered = any(key(s.heading("release")) in _ORDERED_ON for s in sheets if s.has("release"))
     overdue = any(as_datetime(due, whole_day=True) < max(releases) for due in dates["due"])
-    return overdue or (ordered and bool(dates["due"]))
+    return overdue or (ordered and bool(dates["due"]) and len(releases) > 1)
 
 
 def _now_option(parts: list[Part], releases: list[date]) -> str:

@@ -36,6 +36,8 @@ class Instants:
         same: dict[Moment | None, Moment | None] = {}
         if days := [each for each in found if isinstance(each, date)]:
             same = {each: None for each in found if isinstance(each, Span) and not each.amount}
+            if same:
+                self._cells.units.pop(sheet.roles[role], None)
             if role not in ("start", "end") and sum(day.year == 1970 for day in days) == 1:
                 same |= dict.fromkeys([date(1970, 1, 1), datetime(1970, 1, 1)])
         self._check_numbers(role, [each for each in found if each not in same])

@@ -61,17 +61,17 @@ def in_order(sheet: Sheet, owners: list[str], steps: list[Step]) -> Routings:
     operations: dict[str, dict[object, Step]] = {}
     latest: dict[str, tuple[object, Step]] = {}
     merger, returning = _Merger(sheet), []
-    for owner, step in zip(owners, steps, strict=True):
+    for place, (owner, step) in enumerate(zip(owners, steps, strict=True)):
         row, found = step.row, operations.setdefault(owner, {})
         key, before = latest.get(owner, (None, None))
         if not sheet.has("operation"):
-            key = key if before and merger.is_other_material(before, step) else row.number
+            key = key if before and merger.is_other_material(before, step) else place
         elif label := sheet.name(row, "operation"):
             step.label = label
             if _NUMBERED.fullmatch(label):
                 key = float(label.replace(",", "."))
             elif not (before and before.label == label):
-                key = (label, row.number) if label in found else label
+                key = (label, place) if label in found else label
                 returning += [f"'{label}' of {owner}"] * (key != label)
         elif not (before and _continues(sheet, step)):
             raise sheet.fault(row, "the operation has no number or name. Fill it in.")

@@ -69,7 +69,10 @@ def workbook(path, **sheets):
     ],
 )
 def test_spellings(read, content):
-    assert read(content)["jobs"] == JOBS
+    jobs = read(content)["jobs"]
+    labels = [operation.pop("label", None) for each in jobs for operation in each["operations"]]
+    assert jobs == JOBS
+    assert labels in ([None] * 3, ["9", "10", None], ["saw", "finish", None])
 
 
 def test_a_table_in_a_text_file_is_no_instance(read):
@@ -100,7 +103,8 @@ def test_units(read, heading, cell, unit, expected):
 
 def test_a_quantity_multiplies_only_on_request(read):
     text = "job,machine,duration,Qty\nA,M,2,10"
-    assert read(text)["jobs"] == [job("A", {"M": 2})]
+    with pytest.warns(shopsim.ShopsimWarning, match="--column quantity=Qty"):
+        assert read(text)["jobs"] == [job("A", {"M": 2})]
     assert read(text, columns={"quantity": "Qty"})["jobs"] == [job("A", {"M": 20})]
 
 
@@ -180,7 +184,7 @@ def test_a_stray_cell_cannot_exhaust_the_memory(cli):
         (f"{HEAD},due date\nA,1,M,1,46400", ["--dates excel"]),
         (f"{HEAD},release\nA,1,M,1,2027-01-04", ["line 2", "time_unit"]),
         (f"{HEAD},due\nA,1,M,1:00,2027-01-04", ["--set start="]),
-        ("job,op,Anlage,Std\nA,1,101,3", ["--column machine=", "--format matrix"]),
+        ("job,op,Kiste,Std\nA,1,101,3", ["--column machine=", "--format matrix"]),
         ("job,op,M1,M2\nA,1,0,0", ["line 2", "no machine"]),
         ("job,routing\nA,M1[3] -> M2", ["line 2", "cannot read 'M2'"]),
         ("job,due\nA,3", ["routings"]),
