@@ -1,8 +1,10 @@
 """From what the user names, a bundled shop or files of any format, to a scenario."""
 
+import gc
 import tomllib
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 from os.path import isfile
@@ -39,6 +41,19 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Speed trick: the collector would visit a large table's millions of objects in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def load_scenario(
     sources: Sequence[str], overrides: Mapping[str, Any], reading: Reading, now: When | None = None
 ) -> Scenario:
@@ -63,7 +78,7 @@ def load_scenario(
     if reading.tables or not is_own:
         reading.notes.append(f"In all: {totals_of(scenario)}.")
     for doubt in (*reading.doubts, *scenario.doubts):
-        warnings.warn(doubt, ShopsimWarning, stacklevel=3)
+        warnings.warn(doubt, ShopsimWarning, stacklevel=4)
     return replace(
         scenario,
         notes=reading.notes,

@@ -83,7 +83,11 @@ def mark_outside(rows: Rows, reading: Reading) -> None:
     sheet, cells = rows.sheet, rows.cells
     named, inside = set(map(folded, reading.outside)), set(map(folded, reading.machines))
     vendors: dict[str, set[bool]] = defaultdict(set)
+    names = map(as_text, sheet.values(sheet.roles["machine"]))
+    is_plain = not (named or sheet.has("supplier") or any(key(n) in _OUTSIDE for n in names))
     for step in rows.steps:
+        if is_plain and not is_blank(step.row.cells[sheet.roles["machine"]]):
+            continue
         machine, supplier = sheet.name(step.row, "machine"), sheet.name(step.row, "supplier")
         answer = ANSWERS.get(key(supplier)) if supplier else "no"
         supplier = "" if answer or is_blank(supplier) else supplier

@@ -14,7 +14,9 @@ from shopsim.readers.tables.grid import Cell, Grid, Row
 
 MOST_CELLS = 20_000_000
 
-_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,12})["']""")
+_FILLED = rb"""["'](?![^<>]{0,40}/>)"""  # a cell that closes at once has only a style
+_COLUMN = re.compile(rb"""\sr=["']([A-Za-z]{1,9})\d{1,12}""" + _FILLED)
+_ROW = re.compile(rb"""\sr=["'][A-Za-z]{1,9}(\d{1,12})""" + _FILLED)
 _ERROR = re.compile(rb'(<c [^<>]*)t="e"')
 _UNCALCULATED = re.compile(rb'<c (r="\w+")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _WHOLE_NUMBER = re.compile(
@@ -105,11 +107,8 @@ def _with_midnights_marked(sheet: bytes, timed: set[bytes]) -> bytes:
 
 
 def _area(sheet: bytes) -> int:
-    letters, height = set(), 0
-    for cell in _CELL.finditer(sheet):
-        if sheet[cell.end() : cell.end() + 40].partition(b">")[0][-1:] != b"/":  # not just a style
-            letters.add(cell[1].upper())
-            height = max(height, int(cell[2]))
+    letters = {each.upper() for each in set(_COLUMN.findall(sheet))}
+    height = max(map(int, set(_ROW.findall(sheet))), default=0)
     widths = [sum((c - 64) * 26**n for n, c in enumerate(each[::-1])) for each in letters]
     return int(max(widths, default=0) * height)
 
@@ -126,10 +125,14 @@ def _rows(sheet: Any) -> list[Row]:
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) is float:
+        return value
+    if type(value) is str:
+        return value.strip()
     if isinstance(value, datetime) and value.time() < time(microsecond=_JUST_PAST_MIDNIGHT):
         return value.replace(microsecond=0)
     if isinstance(value, time):
         return timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
     if isinstance(value, date | timedelta):
         return value
-    return float(value) if type(value) in (int, float) else str(value).strip()
+    return float(value) if type(value) is int else str(value)
