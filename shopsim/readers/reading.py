@@ -1,6 +1,7 @@
 """What every reader of users' files shares: its options, its notes, and decoding text."""
 
 import codecs
+import re
 import stat
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_POLISH = re.compile(rb"[a-z][\xb3\xb9\xbf][a-z]|[a-z]\x9c\xe6")  # in cp1252, signs within words
 
 Listed = str | Sequence[str]
 
@@ -120,6 +123,8 @@ def _code_page(data: bytes) -> str:
 
     high = [place for place, byte in enumerate(data[:200_000]) if byte > 127]
     in_runs = sum(later - earlier == 1 for earlier, later in pairwise(high))
+    if _POLISH.search(data):
+        return "cp1250"
     if in_runs * 3 < len(high) and not set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D}:
         return "cp1252"
     best = from_bytes(data).best()

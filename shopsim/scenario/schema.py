@@ -152,7 +152,7 @@ class TablesSection(Section):
     """Order tables that a scenario takes jobs from, and the options for reading them."""
 
     files: list[str] = Field(default_factory=list)
-    format: Literal["table", "matrix", "log"] | None = None
+    format: Literal["table", "matrix", "flow", "log"] | None = None
     encoding: str | None = None
     columns: dict[str, str | list[str]] = Field(default_factory=dict)
     sheets: list[str] = Field(default_factory=list)

@@ -22,7 +22,8 @@ class Totals(NamedTuple):
         counts = zip(self[:3], ("job", "operation", "machine"), strict=True)
         listed = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for count, noun in counts)
         work = f"{self.work:,.2f}".rstrip("0").rstrip(".")
-        return f"{listed}, {work} {self.unit or 'time units'} of work"
+        unit = (self.unit or "time units").removesuffix("s" * (work == "1"))
+        return f"{listed}, {work} {unit} of work"
 
 
 def totals_of(scenario: Scenario) -> Totals:

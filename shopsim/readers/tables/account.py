@@ -14,7 +14,7 @@ from shopsim.readers.tables.sheet import Sheet, option
 _MOST_HEADINGS = 100
 _RESEMBLING = {
     like: re.compile("|".join(vocabulary.keys("resembles", like)))
-    for like in ("setup", "status", "quantity", "parent")
+    for like in ("setup", "status", "quantity", "parent", "factor", "due", "past")
 }
 _LIKE = {
     "quantity": "quantity",
@@ -67,10 +67,13 @@ def warn_of_unused(sheet: Sheet, machines: Sequence[int], has_due_dates: bool) -
             or not (cells := sheet.values(column))
         ):
             continue
-        if all(map(looks_like_date, cells)):
-            if not has_due_dates and sheet.columns.get("due") != ():
+        if like in ("due", "past") or all(map(looks_like_date, cells)):
+            if not (has_due_dates or like == "past" or sheet.columns.get("due") == ()):
                 remedy = option("column", "due", heading)
                 sheet.warn(f"no order has a due date. If '{heading}' holds them, add {remedy}")
+                has_due_dates = True  # once is enough
+        elif like == "factor":
+            sheet.warn(f"'{heading}' may change how long a step takes, and is not used.")
         elif like == "parent":
             sheet.warn(
                 f"'{heading}' is not used: shopsim has no assembly, so no job waits for another."

@@ -10,7 +10,7 @@ from shopsim.readers.literals import UNITS, parse_span, signed_number
 from shopsim.readers.reading import Reading
 from shopsim.readers.tables.grid import Cell, Row, as_text, is_blank
 from shopsim.readers.tables.headings import INSTANTS, TIMES, measure_of
-from shopsim.readers.tables.measures import PIECE_WORDS, Measure, Span, measure_in
+from shopsim.readers.tables.measures import PIECE_WORDS, Basis, Measure, Span, measure_in
 from shopsim.readers.tables.numbers import Numbers
 from shopsim.readers.tables.sheet import Sheet, option
 from shopsim.readers.tables.vocabulary import key
@@ -39,6 +39,12 @@ class Cells:
             for (role, what), column in sheet.helpers.items()
             if what == "unit" and sheet.has(role)
         }
+        self._with_bases = {
+            column
+            for column, units in self._unit_columns.items()
+            if any((m := measure_in(as_text(cell))) and m.basis for cell in sheet.values(units))
+        }
+        """Where some rows say `Min/Part`, a plain `Hours` is for the lot."""
 
         self.units: dict[int, dict[str | None, Row]] = {}
         """For each column, the units met, and None for bare numbers, each with its first row."""
@@ -66,9 +72,7 @@ class Cells:
                     known[cells] = None
                     faults.append(fault)
         if faults:
-            remedy = (
-                f"If the column is no {role.replace('_', ' ')}, add {option('column', role, '')}"
-            )
+            remedy = f"To leave the column out, add {option('column', role, '')}"
             sheet.ask(InputError(f"{faults[0]} {remedy}"), "(Such cells are taken as empty.)")
         return [known[row.cells[column], row.cells[helper]] for row in sheet.rows]
 
@@ -117,6 +121,8 @@ class Cells:
             if not (stated := measure_in(unit)):
                 raise ValueError(f"its unit '{unit:.40}' is unknown. Write one like min or min/pc.")
             measure = _refined(measure, stated)
+            if not measure.basis and column in self._with_bases:
+                measure = measure._replace(basis=Basis.LOT)
         if cell == "":
             raise ValueError("the time is missing. Fill it in.")
         if isinstance(cell, date) and cell.year == 1900:  # Excel's form of a day or more

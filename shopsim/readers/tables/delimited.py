@@ -44,6 +44,8 @@ def _fit(text: str, separator: str, columns: Columns) -> tuple[int, int]:
     except csv.Error:
         return 0, 0
     width = usual_width(rows)
+    if separator == " " and sum(len(row.cells) == width for row in rows) < 2:
+        return 0, 0
     # Splitting at spaces finds words within headings, so it must also give the rows' width.
     headers = [row for row in rows if separator != " " or len(row.cells) == width]
     known = max((recognised(row, columns) for row in headers), default=0)

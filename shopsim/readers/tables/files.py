@@ -21,14 +21,14 @@ from shopsim.readers.tables.parts import Part, Unrecognised, read_part
 from shopsim.readers.tables.priorities import DIRECTIONS
 from shopsim.readers.tables.production_log import read_log
 from shopsim.readers.tables.reshaping import with_a_row_for_each_step
-from shopsim.readers.tables.roles import settle_roles
+from shopsim.readers.tables.roles import settle_roles, take_reference_as_job
 from shopsim.readers.tables.sheet import Sheet, typed
 from shopsim.readers.tables.spelling import folded
 from shopsim.readers.tables.status import stated_words
 from shopsim.readers.tables.vocabulary import key
 from shopsim.readers.tables.workbook import is_workbook, read_workbook
 
-TABLE_FORMATS = ("table", "matrix", "log")
+TABLE_FORMATS = ("table", "matrix", "flow", "log")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOKS)
 
@@ -48,7 +48,7 @@ def read_tables(paths: Sequence[Path], clock: Clock, reading: Reading) -> Docume
     reading.notes.extend(f"{source} is left out: it has no rows." for source in sorted(empty))
     if not (sheets := [sheet for sheet in sheets if sheet.rows]):
         raise InputError(f"{paths[0]}: there are no rows of jobs. Add some below the headings.")
-    sheets = with_a_row_for_each_step(sheets)
+    sheets = with_a_row_for_each_step(sheets, reading.format)
     for sheet in sheets:
         settle_roles(sheet)
         if log := as_log(sheet, reading):
@@ -58,6 +58,8 @@ def read_tables(paths: Sequence[Path], clock: Clock, reading: Reading) -> Docume
                     "it with --sheet."
                 )
             return read_log(log, clock, reading)
+    if len(sheets) == 1:
+        take_reference_as_job(sheets[0])
     settle_keys(sheets)
     parts, first_note = _parts(sheets, paths, reading), len(reading.notes)
     document = as_document(parts, clock, reading)
@@ -75,7 +77,7 @@ def _parts(sheets: list[Sheet], paths: Sequence[Path], reading: Reading) -> list
     takes_demands = len(sheets) > 1 and not any(sheet.has("job") for sheet in sheets)
     for sheet in sheets:
         try:
-            parts.append(read_part(sheet, reading, takes_demands))
+            parts.append(read_part(sheet, reading, takes_demands, len(sheets) == 1))
         except Unrecognised as refusal:
             # A table that the user named, or that is nearly right, must not go missing.
             sure = [meaning for role in sheet.roles if (meaning := sheet.meaning(role))]

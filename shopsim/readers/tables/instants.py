@@ -18,13 +18,15 @@ _EXCEL_DAYS = (36_526, 54_789)  # the years 2000 to 2049
 _LAST_EXCEL_DAY = 2_958_465
 _REAL_YEARS = range(1902, 2099)
 _NO_DAY = re.compile(r"0+[-./]0+[-./]0+[ 0:.]*|0{8}|9{8}|99[-./]99[-./]9+|[-./ ]+|0?1/0?0/1900")
+_ZONE = re.compile(r":\d\d(?:\.\d+)? ?([-+]\d\d:?\d\d|Z)$")
 _SAYS_DATE = re.compile("date|datum|termin|fecha|data")
 
 
 class Instants:
     def __init__(self, cells: Cells, reading: Reading) -> None:
         self._cells, self._sheet, self._style = cells, cells.sheet, reading.dates
-        self._dates = Dates(cells.texts(INSTANTS), reading.dates)
+        self._texts = cells.texts(INSTANTS)
+        self._dates = Dates(self._texts, reading.dates)
 
     def read(self, role: str) -> list[Moment | None]:
         """The instant in each row. The column as a whole shows whether it holds whole days."""
@@ -33,8 +35,11 @@ class Instants:
         found = set(moments) - {None}
         if self._dates.order:
             sheet.note(f"Dates are in the order {self._dates.order}.")
+        if len({zone[1] for text in self._texts if (zone := _ZONE.search(text))}) > 1:
+            sheet.warn("times have different offsets from UTC, which are ignored.")
         same: dict[Moment | None, Moment | None] = {}
-        if days := [each for each in found if isinstance(each, date)]:
+        days = [each for each in found if isinstance(each, date)]
+        if days or (role == "end" and sheet.kind(role) == "actual_end" and not sheet.has("start")):
             same = {each: None for each in found if isinstance(each, Span) and not each.amount}
             if same:
                 self._cells.units.pop(sheet.roles[role], None)

@@ -65,7 +65,8 @@ def _join(parts: list[Part], reading: Reading) -> dict[str, Routed]:
         raise InputError(
             f"{lists[0].sheet.source}: it lists orders, but no machines and times. Name the table "
             "of routings with it, or their folder. If it has them, use --column machine=HEADING "
-            "--column duration=HEADING, or --format matrix for a column for each machine."
+            "--column duration=HEADING, or --format flow if each job visits a column for "
+            "each machine in turn."
         )
     spelt = {folded(name): name for name in routings} | {name: name for name in routings}
     jobs: dict[str, Routed] = {}

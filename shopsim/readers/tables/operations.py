@@ -11,7 +11,7 @@ from shopsim.readers.reading import Reading
 from shopsim.readers.tables.measures import Basis, Span
 from shopsim.readers.tables.orders import Order
 from shopsim.readers.tables.sheet import Sheet, option
-from shopsim.readers.tables.spelling import Spellings
+from shopsim.readers.tables.spelling import Spellings, folded
 from shopsim.readers.tables.status import Status
 from shopsim.readers.tables.steps import Step, Work
 from shopsim.readers.tables.work import is_over
@@ -67,6 +67,7 @@ class Operations:
             (s.quantity for s in steps if s.quantity), None
         )
         open_steps: list[str] = []
+        passed = _passed(name, order, steps)
         for step in [] if status in (Status.DONE, Status.CANCELLED) else steps:
             what = f"{name} step {step.label or steps.index(step) + 1}"
             quantity = order.facts.get("quantity")
@@ -74,7 +75,7 @@ class Operations:
                 quantity = step.quantity
             left = (
                 None
-                if is_over(step)
+                if is_over(step) or id(step) in passed
                 else self._left(what, step, order, stated if quantity is None else quantity, sheet)
             )
             if left is None:
@@ -91,7 +92,7 @@ class Operations:
             open_steps.append(what)
         if not operations:
             found["closed"].append(name)
-        elif status is Status.RUNNING and not any(map(_shows_progress, steps)):
+        elif status is Status.RUNNING and not passed and not any(map(_shows_progress, steps)):
             found["begun"].append(name)
         if operations and "running" not in operations[0]:
             operations[0] = self._not_before(order.facts.get("not_before")) | operations[0]
@@ -145,7 +146,8 @@ class Operations:
         def time(work: Work) -> float:
             if remaining:
                 return remaining.to(unit)
-            self._bases[sheet].add(work.basis)
+            if work.time.amount:
+                self._bases[sheet].add(work.basis)
             if work.basis is Basis.PIECE or self._multiplies:
                 if pieces is None and work.time.amount:
                     fault = sheet.fault(step.row, "the time is per piece")
@@ -225,6 +227,12 @@ class Operations:
                 )
             elif Basis.LOT in bases and None not in bases:
                 sheet.note(f"{times} is for the whole lot, so the quantity does not multiply it.")
+            if None in bases and sheet is not counted and sheet.has("quantity"):
+                own = sheet.heading("quantity")
+                sheet.warn(
+                    f"{times} may be for the pieces in the routing's own '{own}'. If so, head that "
+                    "column Base quantity."
+                )
             if None in bases and not self._multiplies:
                 silence = (
                     option("column", "total", sheet.heading("duration"))
@@ -237,6 +245,19 @@ class Operations:
                     f"{option('column', 'quantity', quantity)} and if not, {silence} ends this "
                     "warning."
                 )
+
+
+def _passed(name: str, order: Order, steps: list[Step]) -> set[int]:
+    """The steps before the order's current one."""
+    if (current := order.facts.get("current_step")) is None:
+        return set()
+    labels = [folded(step.label).lstrip("0") for step in steps]
+    if folded(current).lstrip("0") not in labels:
+        raise InputError(
+            f"{order.place}: '{name}' has no step '{current:.40}'. Mend it, or leave the column "
+            "out with --column current_step="
+        )
+    return set(map(id, steps[: labels.index(folded(current).lstrip("0"))]))
 
 
 def _shows_progress(step: Step) -> bool:

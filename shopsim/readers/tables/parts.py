@@ -19,7 +19,17 @@ from shopsim.readers.tables.steps import Routings, Step, in_order
 from shopsim.readers.tables.work import Rows
 
 _OF_STEPS = ("duration", "setup", "remaining", "delay", "lead_time", "supplier", "alternative")
-_OF_PROGRESS = ("status", "done", "pieces_left", "percent_done", "remaining", "finished", "on_hold")
+_OF_PROGRESS = (
+    "status",
+    "done",
+    "pieces_left",
+    "percent_done",
+    "remaining",
+    "finished",
+    "on_hold",
+    "cancelled",
+    "active",
+)
 
 
 class Unrecognised(InputError):
@@ -39,23 +49,27 @@ class Part:
     """Their columns, if each has one."""
 
 
-def read_part(sheet: Sheet, reading: Reading, takes_demands: bool) -> Part:
+def read_part(sheet: Sheet, reading: Reading, takes_demands: bool, is_alone: bool) -> Part:
     """With `takes_demands`, products with quantities or due dates count as orders."""
     _drop_other_roles(sheet)
     is_demand = takes_demands and _is_demand(sheet)
     columns = [] if is_demand else _matrix_columns(sheet, reading)
-    owners = facts.names_from_products(sheet) if is_demand else _owners(sheet, columns)
+    owners = facts.names_from_products(sheet) if is_demand else _owners(sheet, columns, reading)
     sheet.check_widths()
     is_list = not (columns or sheet.has("routing") or sheet.has("machine"))
     for role in (*_OF_STEPS, "predecessors", "base_quantity") if is_list else ():
         sheet.roles.pop(role, None)
-    if not is_list and not sheet.has("job"):  # a catalogue, whose status is the routing's own
+    if not (
+        is_list or is_alone or sheet.has("job")
+    ):  # a catalogue, whose status is the routing's own
         sheet.roles = {role: n for role, n in sheet.roles.items() if role not in _OF_PROGRESS}
     _settle_earliest_start(sheet, owners)
     matrix = [c for row in sheet.rows for n in columns if isinstance(c := row.cells[n], str)]
     cells = Cells(sheet, reading, [*matrix, *layouts.times_in_cells(sheet)])
     instants = Instants(cells, reading)
     stated = facts.order_columns(cells, instants, reading)
+    if sheet.has("current_step"):
+        stated["current_step"] = [sheet.name(row, "current_step") or None for row in sheet.rows]
     routings: Routings = {}
     if is_list:
         stated |= _progress_of_orders(cells, instants, reading, stated.get("status"))
@@ -73,9 +87,9 @@ def read_part(sheet: Sheet, reading: Reading, takes_demands: bool) -> Part:
 
 def _drop_other_roles(sheet: Sheet) -> None:
     roles = sheet.roles
-    if sheet.kind("end") != "actual_end":
+    if sheet.kind("end") != "actual_end" and not sheet.is_named("end"):
         roles.pop("end", None)
-    for role in ("start", "transition"):
+    for role in ("start", "transition", "description", "branch"):
         roles.pop(role, None)
     if sheet.has("routing") and not any(layouts.times_in_cells(sheet)):  # it only names them
         column = roles.pop("routing")
@@ -142,7 +156,7 @@ def _is_sure(sheet: Sheet, role: str) -> bool:
     return role == "machine" or bool(meaning and meaning.tidy)
 
 
-def _owners(sheet: Sheet, machine_columns: list[int]) -> list[str]:
+def _owners(sheet: Sheet, machine_columns: list[int], reading: Reading) -> list[str]:
     """The job or product of each row."""
     role = "job" if sheet.has("job") else "product"
     if sheet.has(role):
@@ -156,9 +170,12 @@ def _owners(sheet: Sheet, machine_columns: list[int]) -> list[str]:
         sheet.roles["job"] = column
     if jobs := layouts.split_labels(owners):
         return jobs
+    if reading.format == "matrix" and len(set(owners)) == len(owners):
+        return owners
     raise Unrecognised(
-        f"{sheet.source}: cannot tell job and operation from labels like '{owners[-1]:.40}'. Give "
-        "each its own column, headed job and operation."
+        f"{sheet.source}: cannot tell job and operation from labels like '{owners[-1]:.40}'. If a "
+        "row is a job that visits the columns' machines in turn, add --format flow; if it takes "
+        "any one of them, --format matrix. Else give job and operation a column each."
     )
 
 

@@ -11,13 +11,16 @@ from shopsim.readers.tables import vocabulary
 from shopsim.readers.tables.grid import Cell, Row, as_text, is_blank
 from shopsim.readers.tables.headings import meaning_of, measure_of
 from shopsim.readers.tables.roles import are_numbers
+from shopsim.readers.tables.routings import machine_columns
 from shopsim.readers.tables.sheet import Sheet
 
 _NUMBER = re.compile(r"(?<!/)\d+")
 _OF_A_STEP = ("machine", "duration", "setup", "status", "operation")
 
 
-def with_a_row_for_each_step(sheets: list[Sheet]) -> list[Sheet]:
+def with_a_row_for_each_step(sheets: list[Sheet], format: str | None) -> list[Sheet]:
+    if format == "flow":
+        return [_machines_in_turn(sheet) for sheet in sheets]
     wide = [sheet for sheet in sheets if _step_columns(sheet)]
     for one, other in combinations(wide, 2):
         if _are_twins(one, other):
@@ -119,6 +122,33 @@ def _numbered_columns(sheet: Sheet) -> Sheet | None:
     rebuilt = _rebuilt(sheet, [*(sheet.headings[n] for n in kept), *headings.values()], rows)
     rebuilt.note(f"The numbered columns are up to {len(steps)} steps of each row.")
     return rebuilt
+
+
+def _machines_in_turn(sheet: Sheet) -> Sheet:
+    """A flow shop: each job visits the columns' machines from left to right."""
+    if sheet.has("machine") or not (columns := machine_columns(sheet)):
+        return sheet
+    kept = [n for n in range(len(sheet.headings)) if n not in columns]
+    units = {n: measure_of(sheet.headings[n]).unit for n in columns}
+    unit = next(filter(None, units.values()), None)
+    rows = [
+        Row(
+            row.number,
+            [
+                *(row.cells[n] for n in kept),
+                sheet.headings[column],
+                row.cells[column],
+                units[column] or unit or "",
+            ],
+        )
+        for row in sheet.rows
+        for column in columns
+        if not is_blank(row.cells[column]) and as_text(row.cells[column]) != "0"
+    ]
+    headings = [sheet.headings[n] for n in kept] + ["machine", "time", "time unit" * bool(unit)]
+    if not (sheet.has("job") or sheet.has("product")) and kept:
+        headings[0] = "job"
+    return _rebuilt(sheet, headings, rows)
 
 
 def _rebuilt(sheet: Sheet, headings: Sequence[Cell], rows: list[Row]) -> Sheet:

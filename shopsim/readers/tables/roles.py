@@ -1,5 +1,6 @@
 """Settling the columns' roles by what their cells hold, where the headings leave it open."""
 
+import re
 from collections.abc import Iterable
 
 from shopsim.readers.tables import vocabulary
@@ -14,6 +15,7 @@ ANSWERS = vocabulary.meanings("answer")
 
 _UNIQUE = ("job", "operation", "machine", "duration", "release", "due", "weight", "setup")
 _DATE_WORDS = vocabulary.keys("endings", "dated") | {"heure", "hora", "ora"}
+_REFERENCES = ("reference", "ref", "id", "name", "no", "number")
 _ENDED = {"complete", "completed", "finished"}
 
 
@@ -22,6 +24,8 @@ def settle_roles(sheet: Sheet) -> None:
     _refuse_twins(sheet)
     _settle_job(sheet)
     _settle_operation(sheet)
+    _settle_machine(sheet)
+    _settle_duration(sheet)
     _settle_progress(sheet)
     _find_units(sheet)
 
@@ -92,10 +96,56 @@ def _settle_job(sheet: Sheet) -> None:
 
 
 def _settle_operation(sheet: Sheet) -> None:
-    """SAP's `Sequence` is 0 throughout, and would make all steps alternatives of one."""
+    """Numbers come before names. SAP's `Sequence` is 0 throughout, and numbers nothing."""
     if sheet.has("operation") and not sheet.is_named("operation"):
-        varying = (n for n in sheet.candidates["operation"] if len(sheet.values(n)) > 1)
-        sheet.roles["operation"] = next(varying, sheet.roles["operation"])
+        varying = [n for n in sheet.candidates["operation"] if len(sheet.values(n)) > 1]
+        numbered = [column for column in varying if are_numbers(sheet.values(column))]
+        sheet.roles["operation"] = [*numbered, *varying, sheet.roles["operation"]][0]
+
+
+def _settle_machine(sheet: Sheet) -> None:
+    """Beside a work centre, `Machine` may hold a time, or a number within that centre."""
+    first, *others = sheet.candidates["machine"] or [0]
+    centres = [column for column in others if not are_numbers(sheet.values(column))]
+    if not centres or sheet.is_named("machine") or not are_numbers(sheet.values(first)):
+        return
+    if first + 1 < len(sheet.headings) and _holds_units(sheet, first + 1, headed_so=False):
+        sheet.roles["machine"] = centres[0]
+        if not sheet.is_named("duration"):
+            sheet.roles["duration"], sheet.tidy = first, False
+    elif len({(r.cells[first], r.cells[centres[0]]) for r in sheet.rows}) > len(
+        sheet.values(first)
+    ):
+        machine, centre = sheet.headings[first], sheet.headings[centres[0]]
+        sheet.warn(
+            f"the same '{machine}' stands in several of '{centre}', and is read as one machine. To "
+            f"plan by the second, add {option('column', 'machine', centre)}"
+        )
+
+
+def _settle_duration(sheet: Sheet) -> None:
+    """In Odoo, `duration` is the time spent so far."""
+    expected = [n for n in sheet.candidates["duration"] if "expected" in sheet.headings[n].lower()]
+    if (
+        expected
+        and not sheet.is_named("duration")
+        and sheet.heading("duration").lower() == "duration"
+    ):
+        sheet.roles["duration"] = expected[0]
+
+
+def take_reference_as_job(sheet: Sheet) -> None:
+    """A lone table with products and no jobs may name its orders under a heading like `ID`."""
+    heading, cells = sheet.headings[0], [row.cells[0] for row in sheet.rows]
+    if sheet.has("job") or not sheet.has("product") or vocabulary.key(heading) not in _REFERENCES:
+        return
+    if heading.lower().startswith("ref") or len(set(cells) - {""}) < len(cells):
+        sheet.roles["job"] = 0
+    else:
+        sheet.warn(
+            f"each product is a job. If '{heading}' names the jobs, add "
+            f"{option('column', 'job', heading)}"
+        )
 
 
 def _settle_progress(sheet: Sheet) -> None:
@@ -105,7 +155,7 @@ def _settle_progress(sheet: Sheet) -> None:
         meaning, cells = sheet.meanings[column], sheet.values(column)
         if not meaning or meaning.rank == NAMED or not cells:
             continue
-        counts = len(vocabulary.words(sheet.headings[column])) > 1 or sheet.has("quantity")
+        counts = len(vocabulary.words(sheet.headings[column])) > 1
         if are_answers(cells) and not (meaning.role == "done" and counts and are_numbers(cells)):
             role = "finished"
         elif all(as_text(cell).endswith("%") for cell in cells):
@@ -113,6 +163,8 @@ def _settle_progress(sheet: Sheet) -> None:
         elif are_numbers(cells) and not (meaning.role == "end" and sheet.has("start")):
             role = "done" if sheet.has("quantity") or meaning.role == "done" else meaning.role
         else:
+            if meaning.role == "end" and not sheet.has("start"):
+                sheet.meanings[column] = meaning._replace(kind="actual_end")
             continue
         if sheet.roles.get(meaning.role) == column:
             del sheet.roles[meaning.role]
@@ -130,7 +182,8 @@ def _find_units(sheet: Sheet) -> None:
     bare = {
         sheet.roles[r]: r for r in TIMES if sheet.has(r) and not measure_of(sheet.heading(r)).unit
     }
-    stated = [*sheet.candidates["unit"]]
+    of_pieces = sheet.roles.get("quantity", -2) + 1
+    stated = [n for n in sheet.candidates["unit"] if n != of_pieces or _says_time(sheet, n)]
     beside = [n + 1 for n in bare if n + 1 < len(sheet.headings) and n + 1 not in taken]
     found = [n for n in dict.fromkeys([*beside, *stated]) if _holds_units(sheet, n, n in stated)]
     for column, role in bare.items():
@@ -143,12 +196,17 @@ def _find_units(sheet: Sheet) -> None:
     sheet.roles.pop("unit", None)
 
 
+def _says_time(sheet: Sheet, column: int) -> bool:
+    return bool(re.search("time|zeit|temp|run|std|duration", sheet.headings[column].lower()))
+
+
 def _holds_units(sheet: Sheet, column: int, headed_so: bool) -> bool:
     """Lone letters under another heading may as well be sizes, or metres."""
     texts = [as_text(cell) for cell in sheet.values(column)]
     known = [text for text in texts if measure_in(text)]
     if headed_so:
-        return len(known) * 2 >= len(texts) and any(text.lower() != "m" for text in known)
+        share = 0.5 if _says_time(sheet, column) else 1
+        return len(known) >= share * len(texts) and any(text.lower() != "m" for text in known)
     return len(known) == len(texts) and any(len(text) > 2 or text in "hH" for text in known)
 
 

@@ -30,6 +30,12 @@ class Status(Enum):
 
 
 _ORDER = list(Status)
+_FLAGS = (
+    ("finished", True, Status.DONE),
+    ("on_hold", True, Status.HOLD),
+    ("cancelled", True, Status.CANCELLED),
+    ("active", False, Status.HOLD),
+)
 
 
 def strongest(*found: Status | None) -> Status | None:
@@ -58,7 +64,7 @@ def read_statuses(cells: Cells, reading: Reading, role: str) -> list[Status | No
     stated, texts = stated_words(reading.status), [sheet.name(row, role) for row in sheet.rows]
     meant = {text: _status(text, stated) for text in dict.fromkeys(texts) if not is_blank(text)}
     if unknown := [text for text, status in meant.items() if status is None]:
-        words = some([repr(word[:40]) for word in unknown], 12)
+        words = some([repr(word[:40]) for word in unknown], 40)
         sheet.ask(
             f"column '{sheet.heading(role)}': the status {words} is not known. Say what each word "
             "means with --status done=WORD,WORD or the same with running, open, hold or cancelled.",
@@ -93,18 +99,20 @@ def read_flags(cells: Cells, instants: Instants) -> list[Status | None]:
     def answer(row: Row, column: int) -> bool:
         return is_yes(sheet, row, column)
 
-    finished, held = cells.column("finished", answer), cells.column("on_hold", answer)
-    if sheet.has("end"):
-        ends = [isinstance(end, date) and end.year > 1970 for end in instants.read("end")]
-        if any(ends) and not all(ends):
-            finished = [one or other for one, other in zip(finished, ends, strict=True)]
-            sheet.note(f"A row with a date in '{sheet.heading('end')}' is finished.")
-        else:  # a record of the past, which is to be run again
-            del sheet.roles["end"]
-    return [
-        Status.DONE if done else Status.HOLD if hold else None
-        for done, hold in zip(finished, held, strict=True)
+    found: list[list[Status | None]] = [
+        [status if said is meant else None for said in cells.column(role, answer)]
+        for role, meant, status in _FLAGS
+        if sheet.has(role)
     ]
+    is_record = (sheet.has("status") or sheet.has("order_status")) and not sheet.is_named("end")
+    ends = [] if is_record else instants.read("end")
+    ended = [isinstance(end, date) and end.year > 1970 for end in ends]
+    if any(ended) and (not all(ended) or sheet.is_named("end")):
+        found.append([Status.DONE if each else None for each in ended])
+        sheet.note(f"A row with a date in '{sheet.heading('end')}' is finished.")
+    else:  # perhaps a record of the past, which is to be run again
+        sheet.roles.pop("end", None)
+    return list(map(strongest, *found)) if found else [None] * len(sheet.rows)
 
 
 def is_yes(sheet: Sheet, row: Row, column: int) -> bool:

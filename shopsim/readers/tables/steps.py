@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from shopsim.model.errors import some
-from shopsim.readers.tables.grid import Row
+from shopsim.readers.tables.grid import Row, as_text
 from shopsim.readers.tables.instants import Moment
 from shopsim.readers.tables.measures import Basis, Span
-from shopsim.readers.tables.sheet import Sheet
+from shopsim.readers.tables.sheet import Sheet, option
 from shopsim.readers.tables.spelling import folded
 from shopsim.readers.tables.status import Status, strongest
 
@@ -55,23 +55,26 @@ class Step:
 
 Routings = dict[str, list[Step]]
 
+Key = tuple[float, ...] | str | int
+"""An operation's number, its name, or else the place of its first row."""
+
 
 def in_order(sheet: Sheet, owners: list[str], steps: list[Step]) -> Routings:
     """Rows of one operation are alternatives. Numbered operations are sorted; named ones not."""
-    operations: dict[str, dict[object, Step]] = {}
-    latest: dict[str, tuple[object, Step]] = {}
-    merger, returning = _Merger(sheet), []
+    operations: dict[str, dict[Key, Step]] = {}
+    latest: dict[str, tuple[Key, Step]] = {}
+    merger, returning, is_outline = _Merger(sheet), [], _is_outline(sheet)
     for place, (owner, step) in enumerate(zip(owners, steps, strict=True)):
         row, found = step.row, operations.setdefault(owner, {})
-        key, before = latest.get(owner, (None, None))
+        key, before = latest.get(owner, (0, None))
         if not sheet.has("operation"):
             key = key if before and merger.is_other_material(before, step) else place
         elif label := sheet.name(row, "operation"):
             step.label = label
             if _NUMBERED.fullmatch(label):
-                key = float(label.replace(",", "."))
+                key = _numbers(label, is_outline)
             elif not (before and before.label == label):
-                key = (label, place) if label in found else label
+                key = place if label in found else label
                 returning += [f"'{label}' of {owner}"] * (key != label)
         elif not (before and _continues(sheet, step)):
             raise sheet.fault(row, "the operation has no number or name. Fill it in.")
@@ -97,11 +100,20 @@ def _continues(sheet: Sheet, step: Step) -> bool:
     return not (sheet.name(step.row, "job") or sheet.name(step.row, "product"))
 
 
-def _sorted(found: dict[object, Step]) -> list[Step]:
-    numbers = [key for key in found if isinstance(key, int | float)]
-    return (
-        [found[key] for key in sorted(numbers)] if len(numbers) == len(found) else [*found.values()]
-    )
+def _is_outline(sheet: Sheet) -> bool:
+    """Whether 1.10 follows 1.9, as a step 1.1 beside it shows."""
+    labels = map(as_text, sheet.values(sheet.roles["operation"]) if sheet.has("operation") else ())
+    dotted = [label for label in labels if "." in label and _NUMBERED.fullmatch(label)]
+    return len(set(map(float, dotted))) < len(dotted) and any(float(each) % 1 for each in dotted)
+
+
+def _numbers(label: str, is_outline: bool) -> tuple[float, ...]:
+    return tuple(map(float, re.split("[.,]", label) if is_outline else [label.replace(",", ".")]))
+
+
+def _sorted(found: dict[Key, Step]) -> list[Step]:
+    numbers = [key for key in found if isinstance(key, tuple)]
+    return [found[key] for key in (sorted(numbers) if len(numbers) == len(found) else found)]
 
 
 def _check_counted_names(sheet: Sheet, routings: Routings) -> None:
@@ -124,9 +136,8 @@ class _Merger:
         self._sheet = sheet
         self._repeats: list[str] = []
         self._copies: list[str] = []
-        self._descriptions = [
-            n for n in sheet.candidates["operation"] if n != sheet.roles.get("operation")
-        ]
+        named = (*sheet.candidates["description"], *sheet.candidates["operation"])
+        self._descriptions = [n for n in named if n != sheet.roles.get("operation")]
 
     def is_other_material(self, known: Step, step: Step) -> bool:
         column = self._sheet.roles.get("component")
@@ -138,6 +149,9 @@ class _Merger:
         what = f"operation {known.label} of '{owner}'"
         if (known.supplier is None) != (step.supplier is None) and (step.times or step.supplier):
             raise sheet.fault(row, f"{what} is both in the shop and at a supplier. Keep one row.")
+        for column in sheet.candidates["branch"]:
+            if row.cells[column] != known.row.cells[column]:
+                self._question_branches(what, row, column)
         stated = {folded(machine): work for machine, work in known.times.items()}
         new = {
             machine: work for machine, work in step.times.items() if folded(machine) not in stated
@@ -147,8 +161,9 @@ class _Merger:
             if stated[folded(machine)] != step.times[machine] or is_named_copy:
                 raise sheet.fault(
                     row,
-                    f"{what} is on {machine} twice. Remove one row, or give it another number. If "
-                    "two columns together name a job, give each with --column job=HEADING.",
+                    f"{what} is on {machine} twice. Remove one row, or give it another number."
+                    + " If two columns together name a job, give each with --column job=HEADING."
+                    * sheet.has("job"),
                 )
         for name in _SHARED:
             if getattr(known, name) is None:
@@ -174,6 +189,19 @@ class _Merger:
             known.times |= new
         known.status = strongest(known.status, step.status)
         known.done = known.done or step.done
+
+    def _question_branches(self, what: str, row: Row, column: int) -> None:
+        sheet, remedy = self._sheet, "Keep the rows of just one"
+        if sheet.has("job"):
+            both = (
+                option("column", "job", h) for h in (sheet.heading("job"), sheet.headings[column])
+            )
+            remedy += f", or make each a job of its own with {' '.join(both)}"
+        if not any("stands twice" in each for each in sheet.warnings):
+            error = sheet.fault(
+                row, f"{what} stands twice, with another value here. {remedy}", column
+            )
+            sheet.ask(error, "(The rows are read as alternatives.)")
 
     def _question_quantity(self) -> None:
         sheet = self._sheet

@@ -38,6 +38,13 @@ class Rows:
             "remaining": cells.column("remaining", cells.span),
         }
         self.steps = [Step(row) for row in self.sheet.rows]
+        if (
+            self.sheet.has("remaining", "setup")
+            and "tot" in self.sheet.heading("remaining").lower()
+        ):
+            self.sheet.note(f"'{self.sheet.heading('remaining')}' includes the setup.")
+            left = zip(self._setups, cells.column("remaining", cells.span), strict=True)
+            self._setups = [None if span and span.amount else setup for setup, span in left]
         for name, values in columns.items():
             for step, value in zip(self.steps, values, strict=True):
                 if value is not None:
@@ -84,13 +91,16 @@ def mark_outside(rows: Rows, reading: Reading) -> None:
     named, inside = set(map(folded, reading.outside)), set(map(folded, reading.machines))
     vendors: dict[str, set[bool]] = defaultdict(set)
     names = map(as_text, sheet.values(sheet.roles["machine"]))
-    is_plain = not (named or sheet.has("supplier") or any(key(n) in _OUTSIDE for n in names))
+    has_signs = any(map(sheet.has, ("supplier", "inside", "lead_time")))
+    is_plain = not (named or has_signs or any(key(n) in _OUTSIDE for n in names))
     for step in rows.steps:
         if is_plain and not is_blank(step.row.cells[sheet.roles["machine"]]):
             continue
         machine, supplier = sheet.name(step.row, "machine"), sheet.name(step.row, "supplier")
         answer = ANSWERS.get(key(supplier)) if supplier else "no"
         supplier = "" if answer or is_blank(supplier) else supplier
+        if sheet.has("inside") and ANSWERS.get(key(sheet.text(step.row, "inside"))) == "no":
+            answer = "yes"
         timeless = _is_zero(sheet, step.row, "duration")
         waits = not (_is_zero(sheet, step.row, "lead_time") and _is_zero(sheet, step.row, "delay"))
         if is_blank(machine):
@@ -99,12 +109,15 @@ def mark_outside(rows: Rows, reading: Reading) -> None:
             outside = True
         else:
             by_name = key(machine) in _OUTSIDE or folded(machine) == folded(supplier)
-            by_times = bool(supplier) and timeless and waits
+            has_lead = not _is_zero(sheet, step.row, "lead_time")
+            by_times = timeless and (has_lead or (bool(supplier) and waits))
             outside = folded(machine) not in inside and (by_name or by_times)
             if not outside and folded(machine) not in inside:
                 vendors[machine].add(bool(supplier))
         if outside:
             step.supplier = supplier or ("" if is_blank(machine) else machine)
+            if timeless and step.remaining and not step.remaining.amount:
+                step.remaining = None  # hours of work, which a supplier's step never had
     _question_vendors(sheet, vendors)
     if not any(step.supplier is not None for step in rows.steps):
         for role in ("supplier", "lead_time"):

@@ -89,6 +89,18 @@ CASES = {
         "--now",
         {"max_tardiness": 6},
     ),
+    "subassemblies": (
+        ["JobNum,AssemblySeq,OprSeq,ResourceGrpID,EstProdHours\nA,0,10,M,2\nA,1,10,N,3"],
+        True,
+        "--column job",
+        {"jobs_finished": 2, "makespan": 3},
+    ),
+    "a flow shop": (
+        ["Job,Saw,Mill,Due\nA,1,2,9\nB,4,,9"],
+        True,
+        "--format flow",
+        {"makespan": 5, "mean_workload": 3.5},
+    ),
     "two ways to join": (
         ["Order,Old,New\nA,x,y\nB,y,y", "Plan,Machine,Time\nx,M,1\ny,M,10"],
         True,

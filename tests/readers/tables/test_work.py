@@ -84,6 +84,8 @@ def test_measures(heading, measure):
         ("Qty,Time", "10 pcs,3 min/pc", 30),
         ("Qty,Machine time,Unit,Base quantity", "50,1,H,100", 30),
         ("Qty,Total min,Qty Done", "10,40,2.5", 30),
+        ("Qty,Run,StdFormat", "10,3,MP", 30),
+        ("Setup Hrs,Run Hrs,Rem_Total_Hrs", "0.25,0.25,0.5", 30),
         ("Open Qty,min/pc", "10,3", 30),
         ("Minutes,% Complete", "40,25%", 30),
         ("Hours,Hours Left", "8,0.5", 30),
@@ -102,6 +104,10 @@ def test_ways_to_state_half_an_hour(read, headings, cells, expected):
         ("Done", ("x", "")),
         ("Completed", ("1", "0")),
         ("Actual End", ("2027-01-04", "")),
+        ("Completed", ("2027-01-04", "")),
+        ("Cancelled", ("Yes", "No")),
+        ("Current Op", ("2", "2")),
+        ("Status", ("FREI LÖVM", "FREI")),
         ("Time Left", ("0", "")),
         ("Status", ("Cancelled", "Not started")),
     ],
@@ -200,9 +206,35 @@ def test_a_tidy_table_runs_though_a_further_column_is_unreadable(read):
     assert jobs == [job("A", {"M": 1})] and "'jig 4' is not a number" in warned
 
 
+def test_the_unit_of_a_quantity_is_not_that_of_the_time(read):
+    jobs, _ = read("job,machine,duration,qty,UoM\nA,M,30,5,Hours\nB,M,20,5,Units")
+    assert jobs == [job("A", {"M": 30}), job("B", {"M": 20})]
+
+
+def test_a_table_that_is_left_out_is_warned_of(read):
+    _, warned = read("job,machine,time\nA,M,1", "Work center,Number of machines\nM,2")
+    assert "1.csv is left out" in warned
+
+
 def test_a_sequence_that_never_changes_numbers_no_steps(read):
     jobs, _ = read("Order,Sequence,Activity,Work center,Time\nA,0,0020,N,2\nA,0,0010,M,1")
     assert jobs == [job("A", step({"M": 1}, label="0010"), step({"N": 2}, label="0020"))]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,OpCode,OprSeq,Machine,Time\nA,MIL,20,N,2\nA,MIL,10,M,1\nA,PNT,30,M,3",
+        "Job,Op,Machine,Time\nA,1.10,M,3\nA,1.1,M,1\nA,1.2,N,2",
+        "Order,Work Center,Machine,Unit\nA,M,1,MIN\nA,N,2,MIN\nA,M,3,MIN",
+        "production_id,workcenter_id,duration_expected,duration\nA,M,1,0\nA,N,2,0\nA,M,3,0",
+        "Reference,Product,Work Center,Time\nA,Chair,M,1\n,,N,2\n,,M,3",
+    ],
+)
+def test_the_right_one_of_two_columns_is_read(read, text):
+    ((found,), _) = read(text)
+    assert found["name"] == "A"
+    assert [each["times"] for each in found["operations"]] == [{"M": 1}, {"N": 2}, {"M": 3}]
 
 
 def test_odoos_work_orders_are_steps(read):
