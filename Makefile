@@ -28,7 +28,8 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.published_rules
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.solve
-	$(BIN)/python -m benchmarks.agents
+	$(BIN)/python -m benchmarks.anticipate
+	$(BIN)/python -m benchmarks.lookahead
 	$(BIN)/python -m benchmarks.evolution
 	$(BIN)/python -m benchmarks.proactive
 

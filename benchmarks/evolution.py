@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shopsim
-from benchmarks.agents import Contest
+from benchmarks.contests import Contest
 from benchmarks.harness import target, timed
 
 TARGETS = {"shen-yao": 0, "busy-flexible": -3, "classic": -10}
@@ -14,13 +14,13 @@ MANY = 1000
 
 def main() -> None:
     for name, most in TARGETS.items():
-        contest = Contest(name)
+        contest = Contest(name, name)
         with TemporaryDirectory() as folder:
             path = Path(folder, "evolved.toml")
             seconds, rule = timed(partial(shopsim.evolve, name, replications=MANY, out=path))
             print(rule)
             target("seconds of training", seconds, most=300)
-            target("evolved rule", contest.enter(str(path))[0], most=most)
+            target("evolved rule", contest.enter(str(path)).change, most=most)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,11 @@ import numpy as np
 import shopsim
 from benchmarks import plain_deap
 from benchmarks.harness import target, timed
-from shopsim.agents.rescheduling.population import first_population
-from shopsim.agents.rescheduling.snapshot import Snapshot
 from shopsim.experiment.study import planning_points
 from shopsim.kernels.random import new_stream
 from shopsim.model.preferences import OBJECTIVES
+from shopsim.planning.rescheduling.population import first_population
+from shopsim.planning.rescheduling.snapshot import Snapshot
 from shopsim.search.schedules import Schedules
 
 EVALUATIONS = 20_000

@@ -6,8 +6,8 @@ import numpy as np
 
 import shopsim
 from benchmarks.harness import target
-from shopsim.agents.dispatching.bulk import Bulk
 from shopsim.model.time import TICKS
+from shopsim.planning.rules.bulk import Bulk
 from shopsim.scenario.drawing import draw_world
 
 LOADS = (0.85, 0.95)

@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shopsim
-from benchmarks.agents import as_listed
+from benchmarks.contests import as_listed
 from benchmarks.harness import command, target, timed
 from shopsim.scenario.writing import as_toml
 
@@ -37,7 +37,7 @@ def main() -> None:
         million = "run", "classic", "--agent", "spt", "--set", "arrivals.jobs=167000"
         seconds, megabytes = command(*million, "--out", folder / "million")
         target(f"megabytes for a million operations, in {seconds:.0f} s", megabytes, most=1000)
-    for agent in ("atc", "lookahead", "emoea"):
+    for agent in ("atc", "lookahead", "emoea", "anticipate"):
         with TemporaryDirectory() as out:
             seconds, megabytes = command(
                 "run", "classic", *OVERLOAD, "--agent", agent, "--out", out

@@ -69,7 +69,8 @@ def check(document, log):
             [f"{keys['name']} {n + 1}" for n in range(count)] if count > 1 else [keys["name"]]
         ):
             machines[name] = Machine(keys, events[-1]["time"])
-    arrivals, seen = read_events(events, machines)
+    agent = json.loads(log.partition("\n")[0])["agent"]
+    arrivals, seen = read_events(events, machines, agent.startswith(("anticipate", "lookahead")))
     assert sorted(arrivals) == sorted(job["name"] for job in document["jobs"])
 
     completions, surplus = {}, []
@@ -126,7 +127,7 @@ def check_stay(operation, logged, stay, machine, ready, family):
         machine.stays.append((stay.get("setup", start), start, end, family, own))
 
 
-def read_events(events, machines):
+def read_events(events, machines, expects_repairs):
     arrivals, seen, down_since = {}, defaultdict(dict), {}
     for event in events:
         time, kind = event["time"], event["event"]
@@ -146,7 +147,7 @@ def read_events(events, machines):
             for job, operation, machine, start, _ in event["plan"]:
                 assert job in arrivals and start >= time
                 assert (job, operation) not in seen, "started work was planned again"
-                assert machine not in down_since or not event["front"]
+                assert machine not in down_since or not event["front"] or expects_repairs
     for name, since in down_since.items():
         machines[name].outages.append((since, FOREVER))
     return arrivals, seen

@@ -18,7 +18,7 @@ def _optional(**keys):
 
 
 failures = st.fixed_dictionaries(
-    {"mttr": lengths, "clock": st.sampled_from(["calendar", "busy"])}
+    {"mttr": lengths, "clock": st.sampled_from(["calendar", "busy", "since-failure"])}
 ).flatmap(lambda keys: st.sampled_from([keys | {"mtbf": 9}, keys | {"uptime": 11}]))
 
 known_ahead = _optional(

@@ -1,7 +1,8 @@
 """From a specification such as `atc+fastest:k=3` to an agent."""
 
 import re
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from os.path import isfile
 from pathlib import Path
@@ -10,24 +11,30 @@ from typing import Any
 from pydantic import Field, create_model
 
 from shopsim.agents import user_code
+from shopsim.agents.anticipate import Anticipate
 from shopsim.agents.dispatching.agent import Dispatcher, Priority
-from shopsim.agents.dispatching.formula import parse
 from shopsim.agents.dispatching.rule_file import read_rule_file
-from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
 from shopsim.agents.following import Follower, FollowOptions
-from shopsim.agents.lookahead.agent import Lookahead, LookaheadOptions
-from shopsim.agents.options import Options, label, show, split_options
-from shopsim.agents.rescheduling.agent import Rescheduler
-from shopsim.agents.rescheduling.options import EmoeaOptions, Nsga2AgentOptions, Spea2AgentOptions
+from shopsim.agents.lookahead import Lookahead, LookaheadOptions
+from shopsim.agents.rescheduling import Rescheduler
 from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.model.agent import Agent
-from shopsim.model.errors import InputError, suggest
+from shopsim.model.errors import InputError, ShopsimWarning, suggest
+from shopsim.planning.anticipation.options import AnticipateOptions
+from shopsim.planning.options import Options, label, show, split_options
+from shopsim.planning.rescheduling.options import EmoeaOptions, Nsga2AgentOptions, Spea2AgentOptions
+from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
+from shopsim.planning.rules.formula import parse
 from shopsim.readers.tables.saved_plan import read_saved_plan
 from shopsim.scenario.overrides import parse_value
+from shopsim.scenario.scenario import Scenario
 
 AgentLike = Agent | str | Path | Callable[..., Any]
 
-DEFAULT_AGENT = "emoea:triggers=arrival+failure+repair"
+DEFAULT_AGENT = "anticipate"
+
+_LOADED = 0.6
+_QUEUES = 4  # jobs for each machine, in a shop that has them all at once
 
 _LOOKAHEAD_RULES = {"weighted_tardiness": FUSED, "flow_time": "2 * (p + setup) + winq + npt"}
 
@@ -44,7 +51,8 @@ def _follower(name: str, options: FollowOptions) -> Follower:
 
 
 PLANNERS: dict[str, tuple[type[Options], Callable[[str, Any], Agent], str]] = {
-    "emoea": (EmoeaOptions, Rescheduler, "Plans at critical events by epsilon-MOEA (the default)"),
+    "anticipate": (AnticipateOptions, Anticipate, "Plans with room for coming jobs (the default)"),
+    "emoea": (EmoeaOptions, Rescheduler, "Shen and Yao's method: epsilon-MOEA at critical events"),
     "lookahead": (LookaheadOptions, _lookahead, "Simulates its choices on sampled futures"),
     "follow": (FollowOptions, _follower, "Follows a saved plan, shifting it right when disturbed"),
     "nsga2": (Nsga2AgentOptions, Rescheduler, "The same with NSGA-II"),
@@ -77,6 +85,10 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
     if routing:
         raise InputError(f"agent {kind} picks its own machines. Leave out '+{routing}'.")
     settings, build, _ = PLANNERS[kind]
+    if build is Rescheduler and options.get("preset") == "due-dates":
+        return Anticipate(
+            title, AnticipateOptions.read(f"agent {kind}", options | {"optimiser": kind})
+        )
     return build(title, settings.read(f"agent {kind}", options))
 
 
@@ -108,6 +120,24 @@ def default_agent(named: str | None, source: str) -> Agent:
         return make_agent(named)
     except InputError as error:
         raise InputError(f"{source}: agent: {error}") from None
+
+
+def advise(agents: Iterable[Agent], scenarios: Iterable[Scenario]) -> None:
+    """Say once that the published methods were made for a lightly loaded shop."""
+
+    def is_loaded(scenario: Scenario) -> bool:
+        if scenario.load is not None:
+            return scenario.load > _LOADED
+        return scenario.has_due_dates and scenario.job_count > _QUEUES * len(scenario.shop.machines)
+
+    published = [agent for agent in agents if isinstance(agent, Rescheduler)]
+    loaded = next(filter(is_loaded, scenarios), None)
+    if loaded and published and not any(isinstance(agent, Anticipate) for agent in published):
+        message = (
+            f"{published[0].name} is a published method for lightly loaded shops, and "
+            f"{loaded.name} is loaded. Expect less tardiness from --agent anticipate."
+        )
+        warnings.warn(message, ShopsimWarning, stacklevel=3)
 
 
 def expand(spec: str) -> list[str]:

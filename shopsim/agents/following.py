@@ -4,11 +4,11 @@ from pathlib import Path
 
 from pydantic import Field
 
-from shopsim.agents.options import Options
 from shopsim.model.agent import Agent
 from shopsim.model.errors import RunError
 from shopsim.model.plan import Plan, SavedPlan, Slot
 from shopsim.model.view import JobState, View
+from shopsim.planning.options import Options
 
 
 class FollowOptions(Options):

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shopsim.agents.catalogue import AgentLike, as_agent, expand
+from shopsim.agents.catalogue import AgentLike, advise, as_agent, expand
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment.comparison.conduct import conduct
 from shopsim.experiment.comparison.design import Case, Design, Precision, sweep
@@ -154,6 +154,7 @@ def compare(
     the same call resumes an unfinished experiment. `progress` is told the runs done and in all.
     """
     named, cases = _agents(agents), _cases(scenarios, vary or {}, now)
+    advise(named.values(), (case.scenario for case in cases))
     design = Design(
         cases,
         named,

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from shopsim.agents.catalogue import PLANNERS
-from shopsim.agents.dispatching.formula import TERMS
-from shopsim.agents.dispatching.rules import ROUTINGS, RULES
-from shopsim.agents.options import Options
 from shopsim.log.measures import MEASURES
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.planning.catalogue import METHODS, WEARING_METHODS
+from shopsim.planning.options import Options
+from shopsim.planning.rules.built_in import ROUTINGS, RULES
+from shopsim.planning.rules.formula import TERMS
 from shopsim.planning.wearing.machine import GENERATOR
 from shopsim.report.wording import Section
 from shopsim.scenario.sources import bundled

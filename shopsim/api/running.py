@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from shopsim.agents.catalogue import AgentLike, as_agent, default_agent
+from shopsim.agents.catalogue import AgentLike, advise, as_agent, default_agent
 from shopsim.api.loading import PathLike, as_scenario, check_seed
 from shopsim.experiment.folder import Folder, folder_for
 from shopsim.experiment.simulation import Progress, header_for, run_scenario
@@ -134,13 +134,14 @@ def run(
     force: bool = False,
     progress: Progress | None = None,
 ) -> Run:
-    """Simulate a scenario under an agent; by default, the one that the scenario names.
+    """Simulate a scenario under an agent; by default, the scenario's own or else `anticipate`.
 
     `now` is the date of time 0. With `out`, the log and the tables go to that folder; `force`
     replaces earlier results there. `progress` is told the number of jobs done, and of all jobs.
     """
     shop, seed = as_scenario(scenario, now), check_seed(seed)
     decider = default_agent(shop.agent, shop.name) if agent is None else as_agent(agent)
+    advise([decider], [shop])
     rule = compiled_form(decider) if out is None else None
     if rule and (measures := Trial(shop, seed).measure_rule(rule)):
         if progress:

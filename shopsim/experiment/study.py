@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from shopsim.agents.catalogue import make_agent
-from shopsim.agents.rescheduling.agent import Rescheduler
-from shopsim.agents.rescheduling.snapshot import Snapshot
+from shopsim.agents.rescheduling import Rescheduler
 from shopsim.experiment.simulation import run_scenario
 from shopsim.kernels.random import new_stream
 from shopsim.model.job_table import Floats
 from shopsim.model.plan import Front
 from shopsim.model.preferences import OBJECTIVES
 from shopsim.model.view import View
+from shopsim.planning.rescheduling.snapshot import Snapshot
 from shopsim.scenario.scenario import Scenario
 from shopsim.search import indicators
 from shopsim.search.decision import best_utility

@@ -4,14 +4,14 @@ from functools import cached_property
 from time import perf_counter
 
 from shopsim.agents.dispatching.agent import Dispatcher
-from shopsim.agents.dispatching.bulk import Bulk
-from shopsim.agents.dispatching.compiled import CompiledRule
 from shopsim.experiment.simulation import header_for, simulate
 from shopsim.floor.floor import Floor
 from shopsim.kernels.dispatching.state import State
 from shopsim.log.measures import Measures, Outcome, earliest_completions, measure
 from shopsim.model.agent import Agent
 from shopsim.model.job_table import Ints
+from shopsim.planning.rules.bulk import Bulk
+from shopsim.planning.rules.compiled import CompiledRule
 from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import Scenario
 

@@ -39,6 +39,7 @@ class Floor:
         self._actual: dict[int, ActualTimes] = {}
         self._following = False
         self._wake: Alarm | None = None
+        self._expiry: Alarm | None = None
 
         self._ready: list[JobState] = []
         """Jobs to be routed at this instant."""
@@ -209,6 +210,10 @@ class Floor:
         view = self.view
         self._timeline.events.append(NewPlan(view.now, plan))
         view.plan = plan
+        if self._expiry:
+            self._expiry.cancel()
+        if plan.expires is not None and view.now < plan.expires < NEVER:
+            self._expiry = Alarm(self._timeline, plan.expires, CALL, self._timeline.call)
         self._follow(plan.binding)
         if plan.binding:
             for slot in plan.slots:

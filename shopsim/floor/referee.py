@@ -57,7 +57,9 @@ class Referee:
             return None
         try:
             slots = in_start_order(map(_whole_slot, plan.slots))
-            plan = Plan(slots, str(plan.trigger), bool(plan.binding), plan.front, plan.choice)
+            expires = None if plan.expires is None else int(plan.expires)
+            trigger, binding = str(plan.trigger), bool(plan.binding)
+            plan = Plan(slots, trigger, binding, plan.front, plan.choice, expires)
         except (AttributeError, TypeError, ValueError, OverflowError):
             raise self._foul(f"gave {plan!r:.80} where a Plan of Slots was due") from None
         if fault := plan_fault(slots, self._view.shop, self._view.jobs, self._view.now):

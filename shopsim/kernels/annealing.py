@@ -1,39 +1,18 @@
 """Simulated annealing of a weighted sum of objectives, through the decoder and so for any shop."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem, copy_genes, option_of
+from shopsim.kernels.problem import Genes, Problem, copy_genes
 from shopsim.kernels.random import Stream, below, chance
 from shopsim.model.job_table import Floats
-from shopsim.model.time import TICKS
 
 CURRENT, TRIAL, BEST = range(3)
 _RISE = 1  # in place of the trial's cost: the usual size of a step uphill
 _JOB_MOVES = 0.15
-
-
-class Tariff(NamedTuple):
-    """What a plan costs. Unless `per_end` is empty, each operation is charged for too."""
-
-    weights: Floats
-    """One for each of the decoder's objectives."""
-
-    per_time: Floats = np.empty(0)
-    """For each option, the price of its processing time."""
-
-    per_end: Floats = np.empty(0)
-    """For each operation, the price of the time from `now` to its end."""
-
-    now: int = 0
-
-    # A further price of processing time, which rises from 0 to `crowding` within `fills_in` ticks.
-    crowding: float = 0.0
-    fills_in: float = 1.0
 
 
 @kernel
@@ -41,7 +20,7 @@ def anneal(
     stream: Stream,
     problem: Problem,
     timetable: Timetable,
-    tariff: Tariff,
+    weights: Floats,
     heat: float,
     steps: int,
     genes: Genes,
@@ -49,6 +28,7 @@ def anneal(
 ) -> None:
     """`genes` and `costs` have the rows named above, and at first all costs are infinite.
 
+    `weights` has one for each of the decoder's objectives.
     The temperature is `heat` times the usual step uphill, so it needs no unit.
     """
     for _ in range(steps):
@@ -59,7 +39,9 @@ def anneal(
             else:
                 _move(stream, problem, genes[TRIAL])
         decode(problem, timetable, genes[TRIAL])
-        cost = _cost(problem, timetable, tariff, genes[TRIAL])
+        cost = 0.0
+        for objective in range(len(weights)):
+            cost += weights[objective] * timetable.objectives[objective]
         rise = cost - costs[CURRENT]
         if rise > 0:
             costs[_RISE] += (rise - costs[_RISE]) * 0.01 if costs[_RISE] else rise
@@ -69,21 +51,6 @@ def anneal(
             if cost < costs[BEST]:
                 copy_genes(genes[TRIAL], genes[BEST])
                 costs[BEST] = cost
-
-
-@inline
-def _cost(problem: Problem, timetable: Timetable, tariff: Tariff, genes: Genes) -> float:
-    cost, choices = 0.0, genes[len(problem.delay) :]
-    for operation in range(len(tariff.per_end)):
-        option = option_of(problem, choices, operation)
-        start, end = timetable.start[operation] - tariff.now, timetable.end[operation] - tariff.now
-        crowding = tariff.crowding * min(1.0, (start + end) * 0.5 / tariff.fills_in)
-        cost += (tariff.per_time[option] + crowding) * problem.time[option]
-        cost += tariff.per_end[operation] * end
-    cost /= TICKS
-    for objective in range(len(tariff.weights)):
-        cost += tariff.weights[objective] * timetable.objectives[objective]
-    return cost
 
 
 @inline

@@ -6,7 +6,7 @@ import numpy as np
 
 from shopsim.kernels.calendars import begins, ends, worked
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import UNPLANNED, Genes, Indices, Problem
+from shopsim.kernels.problem import UNPLANNED, Genes, Index, Indices, Problem
 from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.preferences import OBJECTIVES
@@ -101,7 +101,7 @@ def _twin(genes: Genes, parents: Genes, row: int) -> int:
 @inline
 def _decode(problem: Problem, timetable: Timetable, genes: Genes, plain: bool) -> None:
     """Put each operation, in sequence order, in the first gap of its machine where it fits."""
-    _clear(problem, timetable, plain)
+    clear(problem, timetable, plain)
     operations = len(problem.delay)
     choices = genes[operations:]
     for position in range(operations):
@@ -109,28 +109,45 @@ def _decode(problem: Problem, timetable: Timetable, genes: Genes, plain: bool) -
         operation = timetable.next_operation[job]
         timetable.next_operation[job] = operation + 1
         option = problem.first_option[operation] + choices[operation]
-        machine, time = problem.machine[option], problem.time[option]
-        ready = timetable.job_ready[job]
-        if plain:
-            start = _place(timetable, machine, ready, time)
-            end = start + time
-            timetable.job_ready[job] = end + problem.delay[operation]
-        else:
-            start = worked(problem.calendars, machine, ready)
-            if problem.running[machine] != operation:
-                own, family = problem.setup[option], problem.family[operation]
-                start = _place_with_setup(problem, timetable, machine, start, own + time, family)
-                start += own
-            end = ends(problem.calendars, machine, start + time)
-            start = begins(problem.calendars, machine, start)
-            ready = end + problem.delay[operation]
-            timetable.job_ready[job] = max(ready, problem.held_until[operation])
-        timetable.start[operation], timetable.end[operation] = start, end
-        timetable.workload[machine] += time
+        place(problem, timetable, job, operation, option, plain)
+        timetable.workload[problem.machine[option]] += problem.time[option]
 
 
 @inline
-def _clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
+def place(
+    problem: Problem, timetable: Timetable, job: Index, operation: Index, option: Index, plain: bool
+) -> int:
+    """Time a job's next operation, and return its machine's working time at its end."""
+    machine, time, ready = problem.machine[option], problem.time[option], timetable.job_ready[job]
+    if plain:
+        start = _place(timetable, machine, ready, time)
+        done = end = start + time
+        timetable.job_ready[job] = end + problem.delay[operation]
+    else:
+        start = worked(problem.calendars, machine, ready)
+        if problem.running[machine] != operation:
+            own, family = problem.setup[option], problem.family[operation]
+            start = _place_with_setup(problem, timetable, machine, start, own + time, family)
+            start += own
+        done = start + time
+        end = ends(problem.calendars, machine, done)
+        start = begins(problem.calendars, machine, start)
+        timetable.job_ready[job] = max(
+            end + problem.delay[operation], problem.held_until[operation]
+        )
+    timetable.start[operation], timetable.end[operation] = start, end
+    return int(done)
+
+
+@inline
+def close_until(timetable: Timetable, machine: Index, done: int, family: int) -> None:
+    """In a cleared timetable, let nothing begin before an operation that ends at `done`."""
+    gap = timetable.first_gap[machine]
+    timetable.gaps[gap, _FROM], timetable.gaps[gap, _BEFORE] = done, family
+
+
+@inline
+def clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
     for job in range(len(problem.due)):
         timetable.next_operation[job] = problem.first_operation[job]
         timetable.job_ready[job] = problem.job_ready[job]

@@ -51,10 +51,15 @@ def select(
 def offer_population(
     stream: Stream, population: Pool, genes: NDArray[Any], objectives: Floats
 ) -> None:
-    """A child replaces a random member that it dominates; else any one, unless it is dominated."""
+    """A child replaces a random member that it dominates; else any one, unless it is dominated.
+
+    One with a member's very values is dropped: copies would crowd out the variety.
+    """
     size = population.size[0]
     for row in range(len(genes)):
-        beaten, beaten_by, _ = _compare(population, population.objectives, objectives[row])
+        beaten, beaten_by, equal = _compare(population, population.objectives, objectives[row])
+        if equal:
+            continue
         if beaten:
             member = _find(population, _DOMINATES, below(stream, beaten))
         elif beaten_by:

@@ -1,6 +1,6 @@
 """One planning problem as flat arrays, and the genes that encode a plan for it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ second gives each operation, in fixed order, the rank of its machine among its e
 """
 
 UNPLANNED = -1
+
+Index = int | np.integer[Any]
 
 
 class Problem(NamedTuple):
@@ -77,7 +79,7 @@ def option_of(problem: Problem, choices: Genes, operation: int) -> int:
 
 
 @inline
-def work_of(problem: Problem, option: int) -> int:
+def work_of(problem: Problem, option: Index) -> int:
     """The option's time with the operation's own setup."""
     return int(problem.time[option] + problem.setup[option])
 

@@ -56,6 +56,12 @@ def chance(stream: Stream, probability: float) -> bool:
 
 
 @inline
+def fraction(stream: Stream) -> float:
+    """A number above 0 and up to 1."""
+    return (float(bits(stream) >> np.uint64(11)) + 1) / 2.0**53
+
+
+@inline
 def shuffle(stream: Stream, items: NDArray[np.integer]) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(stream, last + 1)

@@ -57,6 +57,9 @@ class Plan:
     front: Front | None = None
     choice: int | None = None
 
+    expires: int | None = None
+    """A later time at which the agent is asked again, even if nothing happens."""
+
 
 def instability(before: Iterable[Slot], after: Iterable[Slot]) -> float:
     """How far the operations that are in both plans have moved, in ticks."""

@@ -60,9 +60,14 @@ class Preferences:
     weights: tuple[float, ...] = field(default_factory=lambda: weigh(SHEN_YAO))
     changes: tuple[tuple[int, tuple[float, ...]], ...] = ()
 
-    def at(self, now: int, objectives: Sequence[str]) -> tuple[float, ...]:
+    stated: bool = False
+    """Whether `weights` are the user's own."""
+
+    def at(
+        self, now: int, objectives: Sequence[str], default: Sequence[float] | None = None
+    ) -> tuple[float, ...]:
         """The weights in force for these objectives, summing to 1."""
-        current = self.weights
+        current = self.weights if self.stated or default is None else default
         for time, changed in self.changes:
             if time <= now:
                 current = changed

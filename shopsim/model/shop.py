@@ -1,5 +1,6 @@
 """The shop as everyone knows it before the run: nothing here tells what will happen."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -31,6 +32,14 @@ class Failures:
     uptime: Distribution
     downtime: Distribution
     by_busy_time: bool = False
+
+    since_failure: bool = False
+    """Whether `uptime` runs from one failure to the next, so that outages can overlap."""
+
+    def mean_times(self) -> tuple[float, float]:
+        """Up and down. Outages that overlap count as one, exactly so for exponential uptimes."""
+        up, down = self.uptime.mean(), self.downtime.mean()
+        return up, up * math.expm1(min(down / up, 30)) if self.since_failure else down
 
 
 @dataclass(frozen=True)

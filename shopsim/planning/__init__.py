@@ -1,1 +1,1 @@
-"""Planning a fixed set of orders ahead of time."""
+"""From a shop's state or a fixed set of orders to a plan. Nothing here knows an agent."""

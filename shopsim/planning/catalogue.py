@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from shopsim.agents.options import Options, label, split_options
 from shopsim.model.errors import InputError, suggest
 from shopsim.planning import evolutionary, metamodel
 from shopsim.planning.moeda import Moeda
+from shopsim.planning.options import Options, label, split_options
 from shopsim.planning.wearing import methods as wearing
 
 Methods = dict[str, tuple[type[Options], str]]

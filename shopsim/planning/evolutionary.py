@@ -5,8 +5,8 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from shopsim.agents.options import Share
-from shopsim.agents.rescheduling.options import (
+from shopsim.planning.options import Share
+from shopsim.planning.rescheduling.options import (
     EpsilonOptions,
     LocalShare,
     Nsga2Options,

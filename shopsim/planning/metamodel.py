@@ -8,12 +8,12 @@ import numpy as np
 from deap.base import Toolbox
 from pydantic import Field
 
-from shopsim.agents.options import Share
 from shopsim.kernels.encodings import from_preferences
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import generator
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats
+from shopsim.planning.options import Share
 from shopsim.planning.task import Task
 from shopsim.planning.uncertainty import UncertaintyOptions
 from shopsim.search.generational import Generational

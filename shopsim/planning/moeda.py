@@ -5,7 +5,6 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from shopsim.agents.options import Share
 from shopsim.kernels.encodings import giffler_thompson, sample_sequences
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import generator
@@ -14,6 +13,7 @@ from shopsim.kernels.tabu.search import search
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
+from shopsim.planning.options import Share
 from shopsim.planning.task import Task
 from shopsim.planning.uncertainty import UncertaintyOptions
 from shopsim.search.optimiser import Brood, Budget

@@ -6,11 +6,6 @@ from functools import reduce
 
 import numpy as np
 
-from shopsim.agents.dispatching.bulk import Bulk
-from shopsim.agents.dispatching.compiled import CompiledRule
-from shopsim.agents.dispatching.formula import parse
-from shopsim.agents.dispatching.rules import DEFAULT_ROUTING, ROUTINGS, RULES
-from shopsim.agents.rescheduling.snapshot import Photographer, open_job
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.errors import InputError
@@ -19,9 +14,10 @@ from shopsim.model.plan import INSTABILITY_COSTS, SavedPlan
 from shopsim.model.time import NEVER, TICKS
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
+from shopsim.planning.rescheduling.snapshot import Photographer, open_job
+from shopsim.planning.rules.bulk import Bulk
+from shopsim.planning.rules.compiled import seeding_rules
 from shopsim.search.schedules import Schedules
-
-_SEEDING_RULES = ("mwkr", "mopnr", "fdd", "spt", "wcr-spt", "covert", "atcs", "sst")
 
 
 class Orders:
@@ -80,11 +76,8 @@ class Orders:
         """For each of a few rules, the order of the operations and their choices of machine."""
         bulk, tasks = Bulk(self.world, traced=True), self.snapshot.tasks
         rows = [self.world.jobs.first_operation[task.job] + task.step for task in tasks]
-        for name in _SEEDING_RULES:
-            rule = RULES[name]
-            bulk.run(
-                CompiledRule([parse(rule.priority, rule.parameters)], ROUTINGS[DEFAULT_ROUTING])
-            )
+        for rule in seeding_rules():
+            bulk.run(rule)
             machines, starts, _ = bulk.plant.trace[rows].T
             choices = [
                 list(t.times).index(m) for t, m in zip(tasks, machines.tolist(), strict=True)

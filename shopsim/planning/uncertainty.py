@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
-from shopsim.agents.options import Options
 from shopsim.kernels import decoding, robustness
 from shopsim.kernels.problem import Genes
 from shopsim.model.distribution import Distribution
@@ -15,6 +14,7 @@ from shopsim.model.job_table import Floats, offsets
 from shopsim.model.shop import Machine
 from shopsim.model.time import NEVER, TICKS
 from shopsim.model.world import World
+from shopsim.planning.options import Options
 from shopsim.planning.orders import Orders
 from shopsim.scenario.generation import Streams
 

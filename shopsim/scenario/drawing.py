@@ -22,6 +22,7 @@ from shopsim.scenario.scenario import Scenario
 
 _JOBS, _ACTUAL_TIMES, _FAILURES, _AGENT = range(4)
 _BLOCK = 64
+_MOST_OVERLAPS = 1_000_000  # a machine that fails faster than it is repaired never returns
 
 
 def draw_world(scenario: Scenario, seed: int) -> World:
@@ -111,18 +112,20 @@ class CalendarOutages:
 
     def __iter__(self) -> Iterator[Interval]:
         outages = merge(self.listed, self._random())
-        start, end = next(outages)
+        (start, end), overlaps = next(outages), 0
         for next_start, next_end in outages:
-            if end >= NEVER:
+            if end >= NEVER or overlaps > _MOST_OVERLAPS:
+                end = NEVER
                 break
+            overlaps += 1
             if next_start > end:
                 yield start, end
-                start = next_start
+                start, overlaps = next_start, 0
             end = max(end, next_end)
         yield start, end
 
     def _random(self) -> Iterator[Interval]:
-        now = 0
+        now, failures = 0, self.spells.failures
         for up, down in self.spells:
             yield now + up, now + up + down
-            now += up + down
+            now += up if failures and failures.since_failure else up + down

@@ -73,7 +73,9 @@ def check_failures(
     for failures in (each.failures for each in failing):
         assert failures
         span = work / len(machines) + (0 if failures.by_busy_time else length)
-        downtime = 0 if failures.by_busy_time else failures.downtime.mean()
+        downtime = (
+            0 if failures.by_busy_time or failures.since_failure else failures.downtime.mean()
+        )
         count += span / (failures.uptime.mean() + downtime)
     if count > MOST_FAILURES:
         message = f"the run would have over the limit of {MOST_FAILURES:,}. Check their means."

@@ -93,7 +93,7 @@ def _failures(section: FailuresSection) -> Failures:
         return random.build() if random else Distribution("exponential", (mean or 0,))
 
     uptime, downtime = either(section.uptime, section.mtbf), either(section.downtime, section.mttr)
-    return Failures(uptime, downtime, section.clock == "busy")
+    return Failures(uptime, downtime, section.clock == "busy", section.clock == "since-failure")
 
 
 def _in_ticks(periods: list[tuple[float, float]]) -> list[Interval]:

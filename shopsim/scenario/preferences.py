@@ -136,7 +136,10 @@ class PreferencesSection(Weighing):
 
     def build(self) -> Preferences:
         changes = sorted(self.changes, key=lambda change: change.at)
-        return Preferences(self.weigh(), tuple((to_ticks(c.at), c.weigh()) for c in changes))
+        stated = bool(self.weights or self.judgements)
+        return Preferences(
+            self.weigh(), tuple((to_ticks(c.at), c.weigh()) for c in changes), stated
+        )
 
     def doubts(self) -> list[str]:
         doubts = []

@@ -18,7 +18,7 @@ from shopsim.scenario.faults import Fault, dotted, first_fault
 from shopsim.scenario.jobs import listed_jobs
 from shopsim.scenario.machines import MachinePark
 from shopsim.scenario.schema import Preamble, ScenarioFile
-from shopsim.scenario.workload import overload
+from shopsim.scenario.workload import least_loads, overload
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,9 @@ class Scenario:
 
     document: Document = field(repr=False)
     doubts: Sequence[str] = field(repr=False)
+
+    load: float | None = field(repr=False)
+    """Of the busiest machine, if jobs keep arriving."""
 
     notes: Sequence[str] = field(default=(), repr=False)
     """How the files were read, where that took any interpretation."""
@@ -88,9 +91,10 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
     except Fault as fault:
         raise explain(fault, document, source) from None
     families = {*listed.families, *(table.details.family if table.details else ())}
+    loads = least_loads(shop.demand if generated else None, table, shop.machines)
     doubts = [
         *job_doubts,
-        *overload(shop.demand if generated else None, table, shop.machines),
+        *overload(loads, shop.machines),
         *_family_doubts(shop, families),
         *(file.preferences.doubts() if file.preferences else []),
     ]
@@ -106,6 +110,7 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
         outages=park.outages,
         document=document,
         doubts=[f"{source}: {doubt}" for doubt in doubts],
+        load=None if loads is None else float(loads.max()),
     )
 
 

@@ -47,7 +47,7 @@ class FailuresSection(Section):
     mttr: Duration | None = None
     uptime: Random | None = None
     downtime: Random | None = None
-    clock: Literal["calendar", "busy"] = "calendar"
+    clock: Literal["calendar", "busy", "since-failure"] = "calendar"
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -25,14 +25,20 @@ def work_per_job(products: Sequence[Product], machines: Sequence[Machine]) -> fl
     return float(_loads(_mix(products, len(machines), fastest=False), capacity).max())
 
 
-def overload(demand: Demand | None, listed: JobTable, machines: Sequence[Machine]) -> list[str]:
-    """A warning if no routing could keep up, even without changeovers."""
+def least_loads(
+    demand: Demand | None, listed: JobTable, machines: Sequence[Machine]
+) -> Floats | None:
+    """Each machine's, under the best routing and without changeovers. None for a batch of jobs."""
     capacity = np.array([_on_shift(machine) * _useful(machine) for machine in machines])
     if demand and (gap := demand.gap.mean()):
-        loads = _loads(_mix(demand.products, len(machines), fastest=True), capacity) / gap
-    elif len(np.unique(listed.release)) >= _FEWEST_RELEASES:
-        loads = _listed_loads(listed, capacity)
-    else:
+        return _loads(_mix(demand.products, len(machines), fastest=True), capacity) / gap
+    is_stream = len(np.unique(listed.release)) >= _FEWEST_RELEASES
+    return _listed_loads(listed, capacity) if is_stream else None
+
+
+def overload(loads: Floats | None, machines: Sequence[Machine]) -> list[str]:
+    """A warning if no routing could keep up."""
+    if loads is None:
         return []
     over = [f"{m.name} ({x:.0%})" for m, x in zip(machines, loads, strict=True) if x > 1.000001]
     if not over:
@@ -52,7 +58,7 @@ def _useful(machine: Machine) -> float:
     pace = 1 / max(machine.variability.mean(), 1e-9) if machine.variability else 1.0
     if not machine.failures:
         return pace
-    up, down = machine.failures.uptime.mean(), machine.failures.downtime.mean()
+    up, down = machine.failures.mean_times()
     return pace * up / (up + down * (_on_shift(machine) if machine.wears else 1))
 
 

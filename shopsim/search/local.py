@@ -3,11 +3,10 @@
 import numpy as np
 
 from shopsim.kernels import annealing
-from shopsim.kernels.annealing import Tariff
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.tabu.graph import load, new_graph
 from shopsim.kernels.tabu.search import search
-from shopsim.model.job_table import offsets
+from shopsim.model.job_table import Floats, offsets
 from shopsim.model.time import NEVER
 from shopsim.search.optimiser import Budget
 from shopsim.search.schedules import Schedules
@@ -49,7 +48,9 @@ def tabu_search(schedules: Schedules, genes: Genes, budget: Budget, bound: int =
     return best
 
 
-def anneal(schedules: Schedules, genes: Genes, tariff: Tariff, budget: Budget, cold: bool) -> Genes:
+def anneal(
+    schedules: Schedules, genes: Genes, weights: Floats, budget: Budget, cold: bool
+) -> Genes:
     """A `cold` start keeps more."""
     timetable, hottest = schedules.decode(genes), _WARM if cold else _HOT
     rows, costs = np.tile(genes, (3, 1)), np.array([np.inf, 0, np.inf])
@@ -59,5 +60,5 @@ def anneal(schedules: Schedules, genes: Genes, tariff: Tariff, budget: Budget, c
         if not (steps := budget.take(1 + chunk)):
             return np.asarray(rows[annealing.BEST])
         annealing.anneal(
-            schedules.stream, schedules.problem, timetable, tariff, heat, steps, rows, costs
+            schedules.stream, schedules.problem, timetable, weights, heat, steps, rows, costs
         )

@@ -8,7 +8,6 @@ from math import ceil
 import numpy as np
 from deap.base import Toolbox
 
-from shopsim.kernels.annealing import Tariff
 from shopsim.kernels.decoding import DECODED
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import generator, new_stream
@@ -129,7 +128,7 @@ class _Waves:
             return anneal(
                 own,
                 start,
-                Tariff(weights),
+                weights,
                 budget.part(1),
                 cold=wave > 0 or by_tabu or self._plan.lanes == 1,
             )

@@ -134,6 +134,7 @@ def another_future(world, instant):
     [
         *("atcs", "random+random", "2pt-winq-npt", "lookahead:effort=2000"),
         *(f"{name}:evaluations=300" for name in ("emoea", "nsga2", "spea2")),
+        "anticipate:effort=50000",
         "emoea:preset=due-dates,evaluations=300",
     ],
 )

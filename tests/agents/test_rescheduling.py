@@ -3,9 +3,9 @@ import pytest
 
 import shopsim
 from shopsim import TICKS, Plan, Slot
-from shopsim.agents.rescheduling.population import first_population, history_genes
-from shopsim.agents.rescheduling.repair import Repair
 from shopsim.kernels.random import new_stream
+from shopsim.planning.rescheduling.population import first_population, history_genes
+from shopsim.planning.rescheduling.repair import Repair
 from shopsim.search.schedules import Schedules
 from tests.checker import check
 from tests.helpers import completions, events, job, log_text, scenario, shop

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopsim.agents.dispatching.rules import ROUTINGS, RULES
+from shopsim.planning.rules.built_in import ROUTINGS, RULES
 from tests.checker import check
 from tests.helpers import events, job, log_text, shop, summary
 from tests.strategies import seeds, shops
@@ -19,6 +19,8 @@ PLANNERS = [
     f"emoea:{SMALL},triggers=urgent,period=2.5",
     "nsga2:evaluations=120,population=11,local_search=0.5",
     "spea2:evaluations=120,population=12,heuristic=false,horizon=3",
+    "anticipate:effort=20000",
+    "anticipate:effort=20000,horizon=1,optimiser=nsga2",
 ]
 rules = st.builds("{}+{}".format, st.sampled_from(list(RULES)), st.sampled_from(list(ROUTINGS)))
 LOOKAHEAD = "lookahead:effort=600"
@@ -39,8 +41,8 @@ def test_planners_make_possible_histories(planner, document, seed):
 @given(shops(), seeds, st.sampled_from([0.2, 1, 1000]))
 def test_lookahead_changes_between_planning_and_simulating(document, seed, load):
     with (
-        patch("shopsim.agents.lookahead.beliefs._FEWEST_ARRIVALS", 0),
-        patch.multiple("shopsim.agents.lookahead.agent", _LIGHT=load, _LOADED=load),
+        patch("shopsim.planning.anticipation.beliefs._FEWEST_ARRIVALS", 0),
+        patch.multiple("shopsim.agents.lookahead", _LIGHT=load, _LOADED=load),
     ):
         log = log_text(document, LOOKAHEAD, seed)
     assert len(check(document, log)) == len(document["jobs"])

@@ -1,8 +1,8 @@
 """Planning problems, made the way a run makes them."""
 
 import shopsim
-from shopsim.agents.rescheduling.snapshot import Photographer, open_job
 from shopsim.model.plan import INSTABILITY_COSTS
+from shopsim.planning.rescheduling.snapshot import Photographer, open_job
 from tests.helpers import scenario
 
 

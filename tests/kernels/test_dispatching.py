@@ -6,9 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import shopsim
-from shopsim.agents.dispatching.bulk import Bulk
-from shopsim.agents.dispatching.formula import FUNCTIONS, TERMS
-from shopsim.agents.dispatching.rules import ROUTINGS, RULES
 from shopsim.experiment.simulation import run_scenario
 from shopsim.experiment.trial import Trial
 from shopsim.floor.floor import Floor
@@ -16,6 +13,9 @@ from shopsim.kernels.dispatching import engine
 from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.kernels.dispatching.setting import set_empty, set_present
 from shopsim.kernels.dispatching.state import new_state
+from shopsim.planning.rules.built_in import ROUTINGS, RULES
+from shopsim.planning.rules.bulk import Bulk
+from shopsim.planning.rules.formula import FUNCTIONS, TERMS
 from shopsim.scenario.drawing import draw_world
 from tests.helpers import job, scenario, shop
 from tests.strategies import seeds, shops

@@ -41,6 +41,7 @@ def test_the_archive_holds_the_best_point_of_each_undominated_box(seed):
     ("child", "outcomes"),
     [
         ((4, 4), [[(1, 9), (3, 3), (4, 4)]]),  # it dominates one, although another dominates it
+        ((3, 3), [[(1, 9), (3, 3), (5, 5)]]),  # a copy is dropped, though it dominates one
         ((6, 6), [[(1, 9), (3, 3), (5, 5)]]),
         ((9, 1), [[(3, 3), (5, 5), (9, 1)], [(1, 9), (5, 5), (9, 1)], [(1, 9), (3, 3), (9, 1)]]),
     ],

@@ -26,8 +26,19 @@ def test_shen_yao_follows_its_stated_distributions():
         [0.1, 1.5, 1.5 + 0.5**0.5], abs=0.03
     )
     outages = np.array(list(islice(world.outages[0], 20_000))) / TICKS
-    assert (outages[:, 1] - outages[:, 0]).mean() == pytest.approx(86.07, rel=0.03)
+    # Outages that overlap are the busy periods of a queue with endless servers.
+    merged = 209.07 * np.expm1(86.07 / 209.07)
+    assert (outages[:, 1] - outages[:, 0]).mean() == pytest.approx(merged, rel=0.03)
     assert (outages[1:, 0] - outages[:-1, 1]).mean() == pytest.approx(209.07, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("clock", "outages"), [("calendar", [(5, 7), (12, 14)]), ("since-failure", [(5, 7), (10, 12)])]
+)
+def test_the_time_up_counts_from_the_repair_or_from_the_failure(clock, outages):
+    failing = {"A": {"failures": {"uptime": 5, "downtime": 2, "clock": clock}}}
+    world = draw_world(scenario(shop(failing, job("J", {"A": 1}))), 0)
+    assert [(a / TICKS, b / TICKS) for a, b in islice(world.outages[0], 2)] == outages
 
 
 def test_every_agent_meets_the_same_jobs_and_outages():

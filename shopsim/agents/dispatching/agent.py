@@ -6,13 +6,13 @@ from functools import partial
 from itertools import compress, repeat
 from operator import attrgetter, ge
 
-from shopsim.agents.dispatching.compiled import CompiledRule
-from shopsim.agents.dispatching.formula import TERMS, Formula
-from shopsim.agents.dispatching.rules import Routing
 from shopsim.agents.dispatching.terms import Terms, lottery
 from shopsim.model.agent import Agent
 from shopsim.model.time import TIE
 from shopsim.model.view import JobState, MachineState, View
+from shopsim.planning.rules.built_in import Routing
+from shopsim.planning.rules.compiled import CompiledRule
+from shopsim.planning.rules.formula import TERMS, Formula
 
 Priority = Formula | Callable[[Terms], float]
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import Field
 
-from shopsim.agents.dispatching.rules import DEFAULT_ROUTING
-from shopsim.agents.options import Options
 from shopsim.model.errors import InputError
+from shopsim.planning.options import Options
+from shopsim.planning.rules.built_in import DEFAULT_ROUTING
 from shopsim.readers.reading import Reading, read_text
 from shopsim.scenario.sources import read_toml
 

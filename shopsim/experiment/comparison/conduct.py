@@ -3,9 +3,10 @@
 import math
 from itertools import chain
 
+from shopsim.agents.anticipate import Anticipate
 from shopsim.agents.catalogue import make_agent
-from shopsim.agents.lookahead.agent import Lookahead
-from shopsim.agents.rescheduling.agent import Rescheduler
+from shopsim.agents.lookahead import Lookahead
+from shopsim.agents.rescheduling import Rescheduler
 from shopsim.experiment.comparison.design import Design, Precision
 from shopsim.experiment.comparison.journal import Journal
 from shopsim.experiment.comparison.ledger import Ledger
@@ -63,10 +64,13 @@ def _compile_first(design: Design) -> None:
         agent
         for agent in agents
         if type(agent) is Lookahead
-        or (type(agent) is Rescheduler and not (agent.options.choose or agent.options.customise))
+        or (
+            (type(agent) is Rescheduler or type(agent) is Anticipate)
+            and not (agent.options.choose or agent.options.customise)
+        )
     ]
     if any(type(agent) is Lookahead for agent in agents):  # too few jobs come for it to anneal
-        planners.append(make_agent("emoea:preset=due-dates"))
+        planners.append(make_agent("anticipate"))
     for agent in rules[:1] + planners:
         Trial(load_tiny(), 0).measure(agent)
 

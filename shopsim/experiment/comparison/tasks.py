@@ -9,12 +9,12 @@ import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
-from shopsim.agents.dispatching.compiled import CompiledRule
 from shopsim.experiment.comparison.design import Design
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, ShopsimError
+from shopsim.planning.rules.compiled import CompiledRule
 from shopsim.scenario.scenario import Scenario
 
 _JOBS_IN_A_TASK = 100_000  # a fraction of a second: little to lose, and little overhead

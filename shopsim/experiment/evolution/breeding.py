@@ -10,14 +10,14 @@ import numpy as np
 from deap.base import Toolbox
 from deap.tools import Logbook
 
-from shopsim.agents.dispatching.compiled import CompiledRule
-from shopsim.agents.dispatching.formula import parse
-from shopsim.agents.dispatching.rules import RULES
 from shopsim.experiment.evolution.trees import Breeder, Candidate, prunings, tree_of
 from shopsim.experiment.trial import Trial
 from shopsim.kernels.dispatching.priority import FUSED
 from shopsim.log.measures import Measures
 from shopsim.model.job_table import Floats
+from shopsim.planning.rules.built_in import RULES
+from shopsim.planning.rules.compiled import CompiledRule
+from shopsim.planning.rules.formula import parse
 from shopsim.scenario.scenario import Scenario
 from shopsim.search.optimiser import Budget
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from deap import gp
 
-from shopsim.agents.dispatching.compiled import CompiledRule
-from shopsim.agents.dispatching.formula import FUNCTIONS, Formula, parse
-from shopsim.agents.dispatching.rules import Routing
+from shopsim.planning.rules.built_in import Routing
+from shopsim.planning.rules.compiled import CompiledRule
+from shopsim.planning.rules.formula import FUNCTIONS, Formula, parse
 
 MOST_NODES = 31
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from shopsim.agents.options import Options
 from shopsim.kernels.wearing import Wear
 from shopsim.model.errors import InputError
 from shopsim.model.time import LONGEST
+from shopsim.planning.options import Options
 from shopsim.readers.reading import Reading
 from shopsim.readers.tables.account import tell
 from shopsim.readers.tables.cells import Cells

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from shopsim.agents.options import Options, Share
 from shopsim.model.job_table import Floats
+from shopsim.planning.options import Options, Share
 from shopsim.planning.task import Judged, on_samples
 from shopsim.planning.wearing.machine import COSTS
 from shopsim.planning.wearing.plans import Plans

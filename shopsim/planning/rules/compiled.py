@@ -1,14 +1,17 @@
 """A rule in the form that the compiled engine runs."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
 
-from shopsim.agents.dispatching.formula import FUNCTIONS, Formula, Instruction
-from shopsim.agents.dispatching.rules import Routing
 from shopsim.kernels.dispatching.priority import FUSED, INSTRUCTIONS
 from shopsim.kernels.dispatching.state import Policy
+from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
+from shopsim.planning.rules.formula import FUNCTIONS, Formula, Instruction, parse
+
+_SEEDING = ("mwkr", "mopnr", "fdd", "spt", "wcr-spt", "covert", "atcs", "sst")
 
 
 class CompiledRule:
@@ -30,6 +33,16 @@ class CompiledRule:
 
     def policy(self, seed: int) -> Policy:
         return self._policy._replace(seed=np.uint64(seed))
+
+
+@cache
+def seeding_rules() -> list[CompiledRule]:
+    """Rules that differ enough to give a search good starts."""
+    rules = [RULES[name] for name in _SEEDING]
+    return [
+        CompiledRule([parse(rule.priority, rule.parameters)], ROUTINGS[DEFAULT_ROUTING])
+        for rule in rules
+    ]
 
 
 def _growth(step: Instruction) -> int:

@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from shopsim.agents.dispatching.compiled import CompiledRule
 from shopsim.kernels.calendars import pack_calendars
 from shopsim.kernels.dispatching import engine
 from shopsim.kernels.dispatching.setting import idle_machines, set_empty
@@ -13,6 +12,7 @@ from shopsim.kernels.dispatching.state import Plant, State, job_records, new_sta
 from shopsim.kernels.setups import Families
 from shopsim.model.time import NEVER, Interval
 from shopsim.model.world import World
+from shopsim.planning.rules.compiled import CompiledRule
 
 _MOST_SPELLS = 2_000_000
 

@@ -6,8 +6,8 @@ It ignores setups and shifts. Only its order and machines are kept, and the deco
 from bisect import insort
 from itertools import pairwise
 
-from shopsim.agents.rescheduling.snapshot import Snapshot
 from shopsim.model.time import NEVER, Interval
+from shopsim.planning.rescheduling.snapshot import Snapshot
 
 
 class Repair:

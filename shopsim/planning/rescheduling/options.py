@@ -1,18 +1,20 @@
 """The options of the rescheduling agents. The defaults are the paper's, where it gives one."""
 
 from collections.abc import Callable, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from deap.base import Toolbox
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from shopsim.agents.options import Listed, Options, Share
 from shopsim.kernels.decoding import DECODED
-from shopsim.model.errors import suggest
+from shopsim.model.errors import RunError, suggest
 from shopsim.model.plan import INSTABILITY_COSTS, Front
 from shopsim.model.preferences import OBJECTIVES, SHORT_NAMES
 from shopsim.model.view import View
+from shopsim.planning.options import Listed, Options, Share
+from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.emoea import EpsilonMoea
 from shopsim.search.generational import Generational
 from shopsim.search.optimiser import Optimiser
@@ -24,6 +26,8 @@ LocalShare = Annotated[
     Share, BeforeValidator(lambda v: {"true": 0.7, "false": 0}.get(str(v).lower(), v))
 ]
 Cost = Annotated[float, Field(ge=0)]
+
+URGENT_WEIGHT = 4
 
 
 class SearchOptions(Options):
@@ -81,22 +85,10 @@ class EpsilonOptions(SearchOptions):
         return EpsilonMoea(self.population, self.brood, self.epsilon)
 
 
-PRESETS = {
-    "due-dates": {
-        "triggers": "arrival+failure+repair",
-        "objectives": "weighted_tardiness+flow_time+total_workload+stability",
-        "weights": "1+0.4+0.5+0.02",
-        "decision": "sum",
-        "blocked_weight": 0.1,
-        "local_search": 0.9,
-        "evaluations": 4000,
-        "population": 30,
-    }
-}
-
-
 class ReschedulingOptions(SearchOptions):
-    preset: Literal["due-dates"] | None = Field(None, description="due-dates sets other defaults.")
+    preset: Literal["due-dates"] | None = Field(
+        None, description="due-dates plans as anticipate does."
+    )
     evaluations: int = Field(20_000, ge=1, description="Schedules tried for each plan.")
     objectives: Annotated[tuple[str, ...], Listed] = Field(
         OBJECTIVES, min_length=1, description="What the plans trade off."
@@ -120,7 +112,9 @@ class ReschedulingOptions(SearchOptions):
     horizon: int = Field(
         600, ge=1, description="Operations in a plan; the most pressing jobs' first."
     )
-    urgent_weight: float = Field(4, description="The weight from which a job is urgent.")
+    urgent_weight: float = Field(
+        URGENT_WEIGHT, description="The weight from which a job is urgent."
+    )
     backlog: int = Field(5, ge=0, description="Plan when idle and more jobs than this wait.")
     history: Share = Field(0.2, description="First population: share bred from the old plan.")
     repaired: Share = Field(0.3, description="First population: share bred from its repair.")
@@ -134,11 +128,6 @@ class ReschedulingOptions(SearchOptions):
     later_end: Cost = Field(INSTABILITY_COSTS[2], description="Stability: cost of ending later.")
 
     choose: Callable[[Front], Any] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_preset(cls, options: dict[str, Any]) -> dict[str, Any]:
-        return PRESETS.get(str(options.get("preset")), {}) | options
 
     @field_validator("objectives")
     @classmethod
@@ -159,11 +148,25 @@ class ReschedulingOptions(SearchOptions):
             raise ValueError("weights do not fit the objectives. Give one for each, not all 0.")
         return self
 
-    def weights_for(self, objectives: Sequence[str], view: View) -> tuple[float, ...]:
+    def weights_for(
+        self, objectives: Sequence[str], view: View, default: Sequence[float] | None = None
+    ) -> tuple[float, ...]:
         if not self.weights:
-            return view.shop.preferences.at(view.now, objectives)
+            return view.shop.preferences.at(view.now, objectives, default)
         stated = [self.weights[self.objectives.index(name)] for name in objectives]
         return tuple(each / sum(stated) if any(stated) else 1 / len(stated) for each in stated)
+
+    def choose_from(self, front: Front, least_score: float = 0) -> int:
+        front.values.flags.writeable = False  # the log records these very values
+        if not self.choose:
+            return least_sum(front) if self.decision == "sum" else best_utility(front, least_score)
+        choice = self.choose(front)
+        if not isinstance(choice, Integral) or not 0 <= int(choice) < len(front):
+            raise RunError(
+                f"The chooser gave {choice!r:.60}. It must give the index of a plan on the front, "
+                f"here from 0 to {len(front) - 1}."
+            )
+        return int(choice)
 
 
 class EmoeaOptions(EpsilonOptions, ReschedulingOptions):

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopsim.agents.rescheduling.options import ReschedulingOptions
-from shopsim.agents.rescheduling.repair import Repair
-from shopsim.agents.rescheduling.snapshot import Snapshot
 from shopsim.kernels.problem import Genes
+from shopsim.model.plan import Slot
 from shopsim.model.time import NEVER
+from shopsim.planning.rescheduling.options import ReschedulingOptions
+from shopsim.planning.rescheduling.repair import Repair
+from shopsim.planning.rescheduling.snapshot import Snapshot
 from shopsim.search.schedules import Schedules
 
 
@@ -40,6 +41,13 @@ def history_genes(schedules: Schedules, snapshot: Snapshot) -> Genes:
     ]
     starts = [slot.start if slot else NEVER for slot in snapshot.old_slots]
     return _encode(schedules, snapshot, machines, starts)
+
+
+def genes_of(schedules: Schedules, snapshot: Snapshot, slots: Sequence[Slot]) -> Genes:
+    """From a schedule that has a slot for every task."""
+    by_step = {slot[:2]: slot for slot in slots}
+    found = [by_step[task.job, task.step] for task in snapshot.tasks]
+    return _encode(schedules, snapshot, [s.machine for s in found], [s.start for s in found])
 
 
 def _encode(

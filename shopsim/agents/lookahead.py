@@ -1,7 +1,6 @@
 """The agent: at each decision it races the likely choices on the same sampled futures."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -9,20 +8,19 @@ import numpy as np
 from pydantic import Field
 
 from shopsim.agents.dispatching.agent import Dispatcher
-from shopsim.agents.lookahead.beliefs import Beliefs
-from shopsim.agents.lookahead.planner import Planner
-from shopsim.agents.options import Options
-from shopsim.kernels.calendars import pack_calendars
-from shopsim.kernels.dispatching import engine
-from shopsim.kernels.dispatching.rollouts import SPELLS, Outlook, Prices, roll_out
-from shopsim.kernels.dispatching.setting import idle_machines, set_empty, set_present
+from shopsim.kernels.dispatching.rollouts import Outlook, Prices, roll_out
 from shopsim.kernels.dispatching.state import NOBODY, Plant, State, new_state
 from shopsim.kernels.random import new_stream
-from shopsim.kernels.setups import Families
 from shopsim.model.agent import Agent
 from shopsim.model.job_table import Floats
-from shopsim.model.plan import Plan, Slot
+from shopsim.model.plan import Plan
 from shopsim.model.view import JobState, MachineState, View
+from shopsim.planning.anticipation.beliefs import Beliefs
+from shopsim.planning.anticipation.forecast import Forecaster
+from shopsim.planning.anticipation.options import AnticipateOptions
+from shopsim.planning.anticipation.planner import Planner
+from shopsim.planning.options import Options
+from shopsim.planning.rescheduling.options import URGENT_WEIGHT
 
 _CHOICES = 3
 _ARRIVALS = 10
@@ -32,6 +30,7 @@ _CONVINCED_AT = 0.5  # standard errors ahead of the rule's choice
 _FLOW_PRICE = 0.05  # gives a direction where no job is late
 _LIGHT, _LOADED = 0.45, 0.55
 _FEWEST_FUTURES = 4
+_PLANNING_EFFORT = 50  # timing an operation in a plan is that much cheaper than simulating it
 _MOST_FORECAST = 200  # jobs
 
 
@@ -52,46 +51,44 @@ class Lookahead(Agent):
         self.read_from_file = rule.read_from_file
 
     def begin(self, view: View) -> None:
-        machines = view.shop.machines
         self.rule.begin(view)
         self._plans = False
-        self._families = Families(machines)
-        self._beliefs = Beliefs(view, self._families)
-        self._planner = Planner(self.name, self.options.effort, self._beliefs)
-        self._planner.begin(view)
-        self._idle = idle_machines(machines, self._families)
-        self._plant = Plant(
-            self._beliefs.memory.routes,
-            pack_calendars(machines),
-            self._families.setups,
-            np.zeros((SPELLS * len(machines), 2), np.int64),
-            np.empty((0, 3), np.int64),
+        self._beliefs = Beliefs(view)
+        effort = self.options.effort * _PLANNING_EFFORT
+        self._planner = Planner(
+            view, AnticipateOptions.read(self.name, {"effort": effort}), self._beliefs
         )
+        self._forecaster, self._machines = Forecaster(view, self._beliefs), len(view.machines)
         self._policy, self._stream = self._compiled.policy(view.seed), new_stream(view.seed, 9)
         self._states = self._new_states(64)
 
     def plan(self, view: View) -> Plan | None:
         """A plan while the shop is lightly loaded; otherwise, at critical events, a forecast."""
         self._beliefs.observe(view)
+        self._planner.observe(view)
         planned, may_plan = self._plans, self.options.effort and self.options.rule is None
         if may_plan and self.options.objective == "weighted_tardiness" and view.arrived:
             self._plans = self._beliefs.load(view) < (_LOADED if planned else _LIGHT)
         if self._plans:
-            plan = self._planner.plan(view)
-            return replace(plan, trigger="light load") if plan and not planned else plan
+            events = {
+                "light load": not planned,
+                "failure": view.failed,
+                "repair": view.repaired,
+                "arrival": view.arrived,
+            }
+            why = _first(events) or self._planner.why_stale(view)
+            return self._planner.plan(view, why) if why else None
         happened = {
             "start": view.plan is None,
             "heavy load": planned,
             "failure": view.failed,
             "repair": view.repaired,
-            "urgent": any(map(self._planner.is_urgent, view.arrived)),
+            "urgent": any(each.job.weight >= URGENT_WEIGHT for each in view.arrived),
         }
-        trigger = next((name for name, occurred in happened.items() if occurred), None)
-        if trigger is None:
+        if (trigger := _first(happened)) is None:
             return None
-        return Plan(
-            self._forecast(view) if len(view.jobs) <= _MOST_FORECAST else [], trigger, False
-        )
+        fits = len(view.jobs) <= _MOST_FORECAST
+        return Plan(self._forecaster.forecast(view, self._compiled) if fits else [], trigger, False)
 
     def route(self, view: View, job: JobState, machines: Sequence[MachineState]) -> MachineState:
         likely = sorted(machines, key=partial(self.rule.cost, view, job))[:_CHOICES]
@@ -157,37 +154,18 @@ class Lookahead(Agent):
 
     def _new_states(self, jobs: int) -> tuple[State, State, State]:
         present, future, trial = (
-            new_state(jobs, len(self._idle), self._compiled.depth) for _ in "123"
+            new_state(jobs, self._machines, self._compiled.depth) for _ in "123"
         )
         return present, future, trial
 
     def _set_present(self, view: View, outlook: Outlook) -> Plant:
         if (jobs := len(view.jobs) + outlook.arrivals) > len(self._states[0].jobs):
             self._states = self._new_states(2 * jobs)
-        routes = self._beliefs.memory.routes
-        set_empty(self._states[0], self._idle, self._beliefs.present(view), view.now)
-        set_present(self._states[0], routes, self._families, view)
-        return self._plant._replace(routes=routes)
+        return self._forecaster.set_present(self._states[0], view)
 
-    def _forecast(self, view: View) -> list[Slot]:
-        """What the rule would do if no job came and nothing failed."""
-        outlook = self._beliefs.outlook(view, 0)
-        plant, state = self._set_present(view, outlook), self._states[0]
-        for machine in (each.index for each in view.machines if not each.up):
-            passed, lengths = outlook.since_switch[machine], outlook.downtimes[machine]
-            longer = lengths[lengths > passed] - passed
-            state.machines["switches_at"][machine] = (
-                view.now + (longer if len(longer) else lengths).mean()
-            )
-        planned = plant.routes._replace(actual=plant.routes.time)
-        trace = np.empty((len(planned.delay), 3), np.int64)
-        engine.run(plant._replace(routes=planned, trace=trace), self._policy, state)
-        return [
-            Slot(job.index, step, *trace[first + step].tolist())
-            for job, first in zip(view.jobs.values(), state.jobs["first"].tolist(), strict=False)
-            for step in range(job.first_unstarted, len(job.job.operations))
-            if job.job.operations[step].shortest
-        ]
+
+def _first(happened: dict[str, object]) -> str | None:
+    return next((name for name, occurred in happened.items() if occurred), None)
 
 
 def _paired(costs: Floats, best: int) -> tuple[Floats, Floats]:

@@ -1,12 +1,13 @@
 """What is to be planned at this instant, as a problem for the optimisers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.calendars import pack_calendars
-from shopsim.kernels.problem import UNPLANNED, Problem
+from shopsim.kernels.problem import UNPLANNED, Genes, Problem
 from shopsim.kernels.setups import Families
 from shopsim.model.job import Operation
 from shopsim.model.job_table import offsets
@@ -14,6 +15,7 @@ from shopsim.model.plan import Slot
 from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER
 from shopsim.model.view import JobState, MachineState, View
+from shopsim.search.schedules import Schedules
 
 
 class Task(NamedTuple):
@@ -64,7 +66,7 @@ class Photographer:
         self._families = Families(shop.machines)
         self._costs, self._blocked_weight = instability_costs, blocked_weight
 
-    def snapshot(self, view: View, jobs: list[OpenJob]) -> Snapshot:
+    def snapshot(self, view: View, jobs: list[OpenJob], free: Sequence[int] = ()) -> Snapshot:
         tasks = [task for job in jobs for task in job.tasks]
         old = {(slot.job, slot.step): slot for slot in view.plan.slots} if view.plan else {}
         old_slots = [old.get((task.job, task.step)) for task in tasks]
@@ -89,7 +91,7 @@ class Photographer:
             machine=np.array([machine for task in tasks for machine in task.times], np.uint32),
             time=np.array([time for task in tasks for time in task.times.values()]),
             setup=setup,
-            machine_ready=np.array([_free_at(machine, view.now) for machine in view.machines]),
+            machine_ready=np.array(free or [_free_at(each, view.now) for each in view.machines]),
             machine_family=self._families.number(machine.family for machine in view.machines),
             running=running,
             calendars=self._calendars,
@@ -101,18 +103,19 @@ class Photographer:
         return Snapshot(problem, jobs, tasks, old_slots, list(view.repaired))
 
 
-def open_job(view: View, state: JobState) -> OpenJob | None:
+def open_job(view: View, state: JobState, free: Sequence[int] = ()) -> OpenJob | None:
     """The job's operations that can be planned now, if any can.
 
-    They stop short of the first that has no machine up. One of no time or at a supplier needs no
-    machine, and only keeps the job from going on.
+    They stop short of the first that has no machine up, unless `free` says when each machine is
+    expected to be free. One of no time or at a supplier only keeps the job from going on.
     """
     job, ready = state.job, max(view.now, state.ready)
     if state.status == "working":
         assert state.machine is not None
-        if not view.machines[state.machine].up:
+        if not (free or view.machines[state.machine].up):
             return None
-        ready = _free_at(view.machines[state.machine], view.now) + state.operation.delay
+        ready = free[state.machine] if free else _free_at(view.machines[state.machine], view.now)
+        ready += state.operation.delay
     tasks: list[Task] = []
     due = NEVER if job.due is None else job.due
     for step in range(state.first_unstarted, len(job.operations)):
@@ -122,7 +125,7 @@ def open_job(view: View, state: JobState) -> OpenJob | None:
                 tasks[-1] = _followed_by(tasks[-1], operation)
             else:
                 ready = operation.passed(ready)
-        elif times := {m: time for m, time in operation.times.items() if view.machines[m].up}:
+        elif times := operation.times if free else _on_machines_up(view, operation):
             if not tasks:
                 ready = max(ready, operation.not_before)
             elif operation.not_before > tasks[-1].held_until:
@@ -135,6 +138,24 @@ def open_job(view: View, state: JobState) -> OpenJob | None:
                 due = job.release + round((due - job.release) * sum(means[:step]) / sum(means))
             return OpenJob(state, ready, due, tasks, True) if tasks else None
     return OpenJob(state, ready, due, tasks) if tasks else None
+
+
+def leisure(now: int, state: JobState) -> float:
+    """The weighted modified due date: small for a heavy job that is short and due soon."""
+    job = state.job
+    work = sum(operation.least_work for operation in job.operations[state.step :])
+    return max(work, NEVER if job.due is None else job.due - now) / (job.weight or 1e-9)
+
+
+def slots_of(schedules: Schedules, snapshot: Snapshot, genes: Genes) -> list[Slot]:
+    timetable = schedules.decode(genes)
+    machines = snapshot.problem.machine[schedules.options(genes)]
+    rows = np.column_stack([machines, timetable.start, timetable.end]).tolist()
+    return [Slot(task.job, task.step, *row) for task, row in zip(snapshot.tasks, rows, strict=True)]
+
+
+def _on_machines_up(view: View, operation: Operation) -> dict[int, int]:
+    return {machine: time for machine, time in operation.times.items() if view.machines[machine].up}
 
 
 def _followed_by(task: Task, operation: Operation) -> Task:

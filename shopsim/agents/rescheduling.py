@@ -3,28 +3,28 @@
 import warnings
 from functools import partial
 from itertools import islice
-from numbers import Integral
-
-import numpy as np
 
 from shopsim.agents.following import Follower
-from shopsim.agents.rescheduling.options import ReschedulingOptions
-from shopsim.agents.rescheduling.population import first_population
-from shopsim.agents.rescheduling.snapshot import OpenJob, Photographer, Snapshot, open_job
-from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.agent import Agent
-from shopsim.model.errors import RunError, ShopsimWarning
-from shopsim.model.plan import Front, Plan, Slot
-from shopsim.model.time import NEVER, to_ticks
-from shopsim.model.view import JobState, View
+from shopsim.model.errors import ShopsimWarning
+from shopsim.model.plan import Front, Plan
+from shopsim.model.time import to_ticks
+from shopsim.model.view import View
+from shopsim.planning.rescheduling.options import ReschedulingOptions
+from shopsim.planning.rescheduling.population import first_population
+from shopsim.planning.rescheduling.snapshot import (
+    OpenJob,
+    Photographer,
+    Snapshot,
+    leisure,
+    open_job,
+    slots_of,
+)
 from shopsim.readers.tables.saved_plan import read_saved_plan
-from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.memetic import Memetic
 from shopsim.search.optimiser import Budget, Search
 from shopsim.search.schedules import Schedules
-
-_DECISIONS = {"ahp": best_utility, "sum": least_sum}
 
 
 class Rescheduler(Agent):
@@ -55,17 +55,17 @@ class Rescheduler(Agent):
             trigger = "arrival" if misfit else "failure" if view.failed else "repair"
         if trigger is None:
             return None
-        jobs = self._open_jobs(view)
-        if not jobs:
-            return Plan([], trigger)
-        return self._new_plan(view, self._photographer.snapshot(view, jobs), trigger)
+        return self._new_plan(view, trigger)
 
-    def _new_plan(self, view: View, snapshot: Snapshot, trigger: str) -> Plan:
+    def _new_plan(self, view: View, trigger: str) -> Plan:
+        if not (jobs := self._open_jobs(view)):
+            return Plan([], trigger)
+        snapshot = self._photographer.snapshot(view, jobs)
         schedules, search = self.search(snapshot, not self._has_planned, view, view.seed, view.now)
         self._has_planned = True
         weights = self.options.weights_for(schedules.objectives, view)
         front = Front(schedules.objectives, search.front.objectives, weights)
-        choice = self._choose(front)
+        choice = self.options.choose_from(front)
         slots = slots_of(schedules, snapshot, search.front.genes[choice])
         return Plan(slots, trigger, front=front, choice=choice)
 
@@ -88,15 +88,12 @@ class Rescheduler(Agent):
         budget = Budget(options.evaluations)
         return schedules, memetic.search(schedules, optimiser, toolbox, budget, options.population)
 
-    def is_urgent(self, state: JobState) -> bool:
-        return state.job.weight >= self.options.urgent_weight
-
     def _trigger(self, view: View) -> str | None:
         options = self.options
         happened = {
             "failure": view.failed,
             "repair": view.repaired,
-            "urgent": any(map(self.is_urgent, view.arrived)),
+            "urgent": any(each.job.weight >= options.urgent_weight for each in view.arrived),
             "arrival": view.arrived,
         }
         if view.plan is None or not view.plan.binding:
@@ -122,7 +119,7 @@ class Rescheduler(Agent):
         """In the order of arrival, and no more than the horizon holds."""
         states, room, jobs = list(view.jobs.values()), self.options.horizon, []
         if sum(len(state.job.operations) - state.step for state in states) > room:
-            states.sort(key=partial(_leisure, view.now))
+            states.sort(key=partial(leisure, view.now))
         for job in filter(None, (open_job(view, state) for state in states)):
             if room <= 0:
                 self._note_horizon()
@@ -139,27 +136,3 @@ class Rescheduler(Agent):
             )
             warnings.warn(message, ShopsimWarning, stacklevel=2)
         self._beyond_horizon = True
-
-    def _choose(self, front: Front) -> int:
-        front.values.flags.writeable = False  # the log records these very values
-        choice = (self.options.choose or _DECISIONS[self.options.decision])(front)
-        if not isinstance(choice, Integral) or not 0 <= int(choice) < len(front):
-            raise RunError(
-                f"The chooser of agent {self.name} gave {choice!r:.60}. It must give the index of "
-                f"a plan on the front, here from 0 to {len(front) - 1}."
-            )
-        return int(choice)
-
-
-def _leisure(now: int, state: JobState) -> float:
-    """The weighted modified due date: small for a heavy job that is short and due soon."""
-    job = state.job
-    work = sum(operation.least_work for operation in job.operations[state.step :])
-    return max(work, NEVER if job.due is None else job.due - now) / (job.weight or 1e-9)
-
-
-def slots_of(schedules: Schedules, snapshot: Snapshot, genes: Genes) -> list[Slot]:
-    timetable = schedules.decode(genes)
-    machines = snapshot.problem.machine[schedules.options(genes)]
-    rows = np.column_stack([machines, timetable.start, timetable.end]).tolist()
-    return [Slot(task.job, task.step, *row) for task, row in zip(snapshot.tasks, rows, strict=True)]

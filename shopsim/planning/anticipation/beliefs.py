@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from shopsim.agents.lookahead.memory import Growing, Memory
 from shopsim.kernels.dispatching.rollouts import Outlook
 from shopsim.kernels.dispatching.state import JOB
 from shopsim.kernels.records import Records
@@ -11,6 +10,7 @@ from shopsim.model.distribution import Distribution
 from shopsim.model.job_table import Floats, Ints, JobTableBuilder
 from shopsim.model.time import NEVER
 from shopsim.model.view import View
+from shopsim.planning.anticipation.memory import Growing, Memory
 from shopsim.scenario.generation import Streams, generate_jobs, in_ticks
 
 _SAMPLES = 256
@@ -22,9 +22,11 @@ _EXPONENTIAL = -np.log(1 - (np.arange(_SAMPLES) + 0.5) / _SAMPLES)
 
 
 class Beliefs:
-    def __init__(self, view: View, families: Families) -> None:
+    def __init__(self, view: View) -> None:
         shop, streams = view.shop, Streams(view.seed)
-        self.memory = Memory(families)
+        self.families = Families(shop.machines)
+        self.memory = Memory(self.families)
+        self.down = np.array([not machine.up for machine in view.machines])
 
         self.rows: dict[int, int] = {}
         """Where each job that has arrived lies in the memory."""
@@ -45,7 +47,12 @@ class Beliefs:
         failures = [machine.failures for machine in shop.machines]
         self._unstated = np.array([each is None for each in failures])
         ups = [samples(each.uptime if each else None, 0, 2) for each in failures]
-        downs = [samples(each.downtime if each else None, 0, 3) for each in failures]
+        downs = [
+            samples(each.downtime, 0, 3) * each.mean_times()[1] / each.downtime.mean()
+            if each
+            else np.zeros(_SAMPLES)
+            for each in failures
+        ]
         self._uptimes, self._downtimes = (in_ticks(np.array(x)).clip(1) for x in (ups, downs))
         self._uptimes[self._unstated] = NEVER
         self._wears = np.array([machine.wears for machine in shop.machines], np.int64)
@@ -55,7 +62,7 @@ class Beliefs:
         self._factors = np.array(factors).reshape(-1, _SAMPLES)
         self._switched = np.full(len(failures), view.now)
         self._outages: list[int] = []
-        self._arrivals, self._work, self._weight = 0, 0, 0.0
+        self._arrivals = self._work = 0
 
     def observe(self, view: View) -> None:
         if arrived := [
@@ -75,12 +82,12 @@ class Beliefs:
                     self._gaps = np.sort(np.append(self._gaps, gaps), kind="stable")
             if view.now > self._began:
                 self._arrivals += len(arrived)
-                self._weight += sum(state.job.weight for state in arrived)
                 self._work += sum(o.least_work for state in arrived for o in state.job.operations)
             self._last_arrival = view.now
         self._outages += [view.now - self._switched[m] for m in view.repaired if self._unstated[m]]
         if view.failed or view.repaired or view.now == self._began:
             self._switched[view.failed + view.repaired] = view.now
+            self.down = np.array([not machine.up for machine in view.machines])
             self._learn_failures(view)
 
     def _expect(self, rows: range) -> None:
@@ -91,7 +98,7 @@ class Beliefs:
 
     def _learn_failures(self, view: View) -> None:
         """Machines with no stated failures are taken to be alike, and to fail at a steady rate."""
-        down = self._unstated & np.array([not machine.up for machine in view.machines])
+        down = self._unstated & self.down
         if not (count := len(self._outages) + int(down.sum())):
             return
         lost = sum(self._outages) + int((view.now - self._switched[down]).sum())
@@ -119,8 +126,25 @@ class Beliefs:
     def unsampled_losses(self) -> Floats:
         return np.asarray(self._are_long() * self.losses())
 
-    def mean_weight(self) -> float:
-        return self._weight / max(1, self._arrivals)
+    def mean_downtime(self) -> float:
+        """Of all outages, of which a machine that fails often has more."""
+        return float(self.losses().sum() / (1 / self._uptimes.mean(axis=1)).sum())
+
+    @property
+    def expects_surprises(self) -> bool:
+        return bool(len(self._factors) or (self._uptimes[:, 0] < NEVER).any())
+
+    def returns(self, view: View) -> dict[int, int]:
+        """When each machine that is down is expected back."""
+        found = {}
+        for machine in (each.index for each in view.machines if not each.up):
+            passed, lengths = int(view.now - self._switched[machine]), self._downtimes[machine]
+            longer = lengths[lengths > passed] - passed
+            left = int((longer if len(longer) else lengths).mean())
+            if not len(longer) or (self._unstated[machine] and len(self._outages) < _FEWEST_GAPS):
+                left = max(left, passed)  # with nothing to go by, it is taken to be half over
+            found[machine] = view.now + max(1, left)
+        return found
 
     def _are_long(self) -> np.ndarray:
         """A rare outage that outlasts a future would swamp the few that it falls in with noise."""

@@ -1,1 +1,0 @@
-"""The agent that simulates its choices on sampled futures."""

@@ -1,0 +1,34 @@
+"""Which operations go into a plan, so that its size is bounded however full the shop is."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from shopsim.model.time import NEVER
+from shopsim.model.view import View
+from shopsim.planning.rescheduling.snapshot import OpenJob, leisure, open_job
+
+_FILLERS = 4  # for each machine
+
+
+def jobs_to_plan(view: View, free: Sequence[int], room: int) -> tuple[list[OpenJob], bool]:
+    """The most pressing jobs in the order of arrival, and whether any others are left.
+
+    Of those, a few give each machine their next operation, so that none idles for want of a plan.
+    """
+    states = list(view.jobs.values())
+    if sum(len(state.job.operations) - state.step for state in states) > room:
+        states.sort(key=partial(leisure, view.now))
+    jobs, fillers, is_cut = [], Counter[int](), False
+    for state in states:
+        if room > 0:
+            if job := open_job(view, state, free):
+                jobs.append(job)
+                room -= len(job.tasks)
+            continue
+        is_cut, machines = True, state.operation.times
+        wanted = state.status == "waiting" and any(fillers[m] < _FILLERS for m in machines)
+        if wanted and (job := open_job(view, state, free)):
+            fillers.update(machines.keys())
+            jobs.append(job._replace(due=NEVER, tasks=job.tasks[:1]))
+    return sorted(jobs, key=lambda job: job.state.index), is_cut

@@ -1,0 +1,1 @@
+"""Priority rules as data, and running them on the compiled engine."""
