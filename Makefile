@@ -29,6 +29,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.solve
 	$(BIN)/python -m benchmarks.anticipate
+	$(BIN)/python -m benchmarks.plan
 	$(BIN)/python -m benchmarks.lookahead
 	$(BIN)/python -m benchmarks.evolution
 	$(BIN)/python -m benchmarks.proactive

@@ -11,6 +11,7 @@ if _TYPE_CHECKING:
     from shopsim.api.comparing import compare
     from shopsim.api.evolving import evolve
     from shopsim.api.loading import load
+    from shopsim.api.plan import plan
     from shopsim.api.replaying import replay
     from shopsim.api.running import run
     from shopsim.api.solving import solve, wearing_machine
@@ -33,6 +34,7 @@ __all__ = [
     "evolve",
     "load",
     "make_agent",
+    "plan",
     "replay",
     "run",
     "solve",
@@ -46,6 +48,7 @@ _HOMES = {
     "api.comparing": ("compare",),
     "api.evolving": ("evolve",),
     "api.loading": ("load",),
+    "api.plan": ("plan",),
     "api.replaying": ("replay",),
     "api.running": ("run",),
     "api.solving": ("solve", "wearing_machine"),

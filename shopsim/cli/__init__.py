@@ -11,6 +11,7 @@ from shopsim.cli.compare import compare
 from shopsim.cli.evolve import evolve
 from shopsim.cli.importing import import_files
 from shopsim.cli.listing import list_built_ins
+from shopsim.cli.plan import plan
 from shopsim.cli.replay import replay
 from shopsim.cli.run import run
 from shopsim.cli.solve import solve
@@ -24,6 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(plan)
 app.command()(run)
 app.command()(compare)
 app.command()(replay)

@@ -29,6 +29,9 @@ Seed = Annotated[int, Option(metavar="N", help="Picks the random world.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")]
 Seconds = Annotated[float | None, Option(metavar="S", help="Search for this long.")]
+Evaluations = Annotated[
+    int | None, Option(metavar="N", help="Try this many plans; the result then repeats.")
+]
 Measure = Annotated[
     str | None,
     Option(metavar="NAME", help="Judge by this, not by weighted tardiness or flow time."),

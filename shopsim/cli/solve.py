@@ -18,9 +18,7 @@ def solve(
     ] = None,
     algorithm: Annotated[str | None, Option(metavar="SPEC", help="NAME[:option=value,...]")] = None,
     seconds: options.Seconds = None,
-    evaluations: Annotated[
-        int | None, Option(metavar="N", help="Try this many plans; the result then repeats.")
-    ] = None,
+    evaluations: options.Evaluations = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     out: options.Out = None,

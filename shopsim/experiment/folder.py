@@ -3,8 +3,10 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from io import BytesIO
 from itertools import product
 from os import PathLike
+from os.path import isfile
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TextIO
@@ -25,6 +27,8 @@ _RESULTS = (
     "points.csv",
     "report.html",
 )
+_OF_A_PLAN = ("dispatch.csv", "orders.csv", "machines.csv", "levers.csv", "plan.xlsx")
+PLAN_RESULTS = (*_RESULTS, *_OF_A_PLAN)
 
 
 def no_room(path: Path, error: OSError) -> RunError:
@@ -46,13 +50,22 @@ def write_whole(path: Path, text: str, force: bool) -> None:
     folder.commit()
 
 
-def folder_for(out: str | PathLike[str], force: bool, inputs: Iterable[Path]) -> "Folder":
+def folder_for(
+    out: str | PathLike[str], force: bool, inputs: Iterable[Path], results: Sequence[str] = _RESULTS
+) -> "Folder":
     """A user's table may well be called jobs.csv, and not even --force may cost them that."""
-    for read, name in product(inputs, _RESULTS):
+    if all(isfile(Path(out, name)) for name in (_OF_A_PLAN[0], "summary.json")):
+        results = PLAN_RESULTS
+    for read, name in product(inputs, results):
         with suppress(OSError):
             if read.samefile(Path(out, name)):
                 raise InputError(f"results in {out} would replace {read}. Choose another folder.")
-    return Folder(Path(out), force)
+    for name in _OF_A_PLAN[1:] if not isfile(Path(out, _OF_A_PLAN[0])) else ():
+        if name in results and isfile(Path(out, name)):
+            raise InputError(
+                f"{Path(out, name)} is of no plan, and would be lost. Choose another folder."
+            )
+    return Folder(Path(out), force, results)
 
 
 class Folder:
@@ -93,6 +106,13 @@ class Folder:
             with suppress(OSError):
                 path.unlink()
             raise
+
+    @contextmanager
+    def binary(self, name: str) -> Iterator[BytesIO]:
+        content = BytesIO()
+        yield content
+        with self.text(name) as file:
+            file.buffer.write(content.getvalue())
 
     @contextmanager
     def _open(self, path: Path) -> Iterator[TextIO]:

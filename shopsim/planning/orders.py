@@ -1,6 +1,6 @@
 """A world's jobs as one planning problem, with all of them known from the start."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -16,37 +16,55 @@ from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
 from shopsim.planning.rescheduling.snapshot import Photographer, open_job
 from shopsim.planning.rules.bulk import Bulk
-from shopsim.planning.rules.compiled import seeding_rules
+from shopsim.planning.rules.compiled import CompiledRule, seeding_rules
 from shopsim.search.schedules import Schedules
 
 
 class Orders:
-    def __init__(self, world: World) -> None:
-        machines = world.shop.machines
+    def __init__(self, world: World, down: Mapping[int, int] | None = None) -> None:
+        """`down` says when the machines that are down at time 0 will be back."""
+        machines, down = world.shop.machines, down or {}
+        outages = [[(0, down[index])] if index in down else [] for index in range(len(machines))]
         nothing: list[tuple[()]] = [()] * len(machines)
 
         self.world = replace(
-            world, jobs=world.jobs._replace(actual=world.jobs.time), outages=nothing, wear=nothing
+            world, jobs=world.jobs._replace(actual=world.jobs.time), outages=outages, wear=nothing
         )
-        """As it is planned: with no failure, and with every time as stated."""
+        """As it is planned: with no further failure, and with every time as stated."""
 
         states = tuple(MachineState(n, m, family=m.initial_family) for n, m in enumerate(machines))
+        for index, back in down.items():
+            states[index].up = back < NEVER
         view = View(world.shop, states, world.agent_seed)
         jobs = unpack(self.world.jobs, world.job_names, world.families)
         every = [JobState(n, j, j.operations[0], ready=j.release) for n, (j, _) in enumerate(jobs)]
         self.jobs = [job for state in every if (job := open_job(view, state))]
+        for state in every if NEVER in down.values() else ():
+            for operation in (each for each in state.job.operations if each.shortest):
+                if not any(states[machine].up for machine in operation.times):
+                    name = machines[min(operation.times)].name
+                    raise InputError(
+                        f"{state.job.name} needs {name}, which is down for ever. Say until when."
+                    )
         if not self.jobs:
             raise InputError(
                 "no operation takes any time on a machine, so there is nothing to plan."
             )
         self.snapshot = Photographer(world.shop, INSTABILITY_COSTS).snapshot(view, self.jobs)
+        for index, back in down.items():
+            self.snapshot.problem.machine_ready[index] = back if back < NEVER else 0
         # Tardiness is a weighted mean, as a run measures it, and the makespan counts from time 0.
         total, problem = float(world.jobs.weight.sum()) or 1.0, self.snapshot.problem
         self.problem = problem._replace(weight=problem.weight / total, from_zero=True)
 
         planned = {job.state.index for job in self.jobs}
-        instant = [state.job for state in every if state.index not in planned]
+        others = [state for state in every if state.index not in planned]
+        instant = [state.job for state in others]
         ends = [reduce(lambda t, each: each.passed(t), j.operations, j.release) for j in instant]
+
+        self.instant_ends = {state.index: end for state, end in zip(others, ends, strict=True)}
+        """The completion of each job that needs no machine."""
+
         self._least_makespan = max(ends, default=0) / TICKS
         self._fixed_tardiness = sum(
             job.weight * max(0, end - (NEVER if job.due is None else job.due)) / TICKS / total
@@ -72,14 +90,15 @@ class Orders:
             (names[tasks[n].job], tasks[n].step, shop.machines[machines[n]].name) for n in order
         ]
 
-    def rules_plans(self) -> Iterator[tuple[Ints, list[int]]]:
+    def rules_plans(self, rules: Sequence[CompiledRule] = ()) -> Iterator[tuple[Ints, list[int]]]:
         """For each of a few rules, the order of the operations and their choices of machine."""
-        bulk, tasks = Bulk(self.world, traced=True), self.snapshot.tasks
-        rows = [self.world.jobs.first_operation[task.job] + task.step for task in tasks]
-        for rule in seeding_rules():
+        bulk, problem = Bulk(self.world, traced=True), self.problem
+        rows = np.array(
+            [self.world.jobs.first_operation[t.job] + t.step for t in self.snapshot.tasks]
+        )
+        for rule in rules or seeding_rules():
             bulk.run(rule)
             machines, starts, _ = bulk.plant.trace[rows].T
-            choices = [
-                list(t.times).index(m) for t, m in zip(tasks, machines.tolist(), strict=True)
-            ]
-            yield np.argsort(starts, kind="stable"), choices
+            taken = problem.machine == np.repeat(machines, np.diff(problem.first_option))
+            choices = np.flatnonzero(taken) - problem.first_option[:-1]
+            yield np.argsort(starts, kind="stable"), choices.tolist()

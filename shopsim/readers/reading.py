@@ -5,6 +5,7 @@ import re
 import stat
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
@@ -41,6 +42,9 @@ class Reading:
     priority: str | None = None
     outside: Sequence[str] = ()
     machine_separator: str | None = None
+
+    present: datetime | None = None
+    """Time 0, if the tables turn out to have a unit."""
 
     machines: Sequence[str] = ()
     """The names that a scenario file gives to machines and work centres."""

@@ -13,14 +13,17 @@ from shopsim.readers.tables.dates import Dates
 
 When = str | date
 
+PRESENT = "now, unless the scenario has a start"
+"""Stands for the present minute in a shop that has a unit of time, and no start of its own."""
+
 
 def read_now(when: When, dates: str | None = None) -> datetime:
     if isinstance(when, date):
         return as_datetime(parse_date(when) or when)
     text = str(when).strip()
-    if text.lower() in ("now", "today"):
+    if text.lower() in ("now", "today", PRESENT):
         present = datetime.now().replace(second=0, microsecond=0)
-        return present if text.lower() == "now" else as_datetime(present.date())
+        return present if text.lower() != "today" else as_datetime(present.date())
     try:
         if day := Dates([text], dates).read(text):
             return as_datetime(day)

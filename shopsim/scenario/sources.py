@@ -20,7 +20,7 @@ from shopsim.readers.tables.files import TABLE_FORMATS, TABLE_SUFFIXES
 from shopsim.readers.tables.headings import by_role
 from shopsim.scenario.limits import MOST_NESTING, has_deep_key, nests_too_deep
 from shopsim.scenario.merging import with_tables
-from shopsim.scenario.now import When, bring_forward, read_now, starting_at
+from shopsim.scenario.now import PRESENT, When, bring_forward, read_now, starting_at
 from shopsim.scenario.overrides import override
 from shopsim.scenario.scenario import Scenario, build_scenario, read_clock
 from shopsim.scenario.totals import totals_of
@@ -67,11 +67,17 @@ def load_scenario(
     is_own = _is_toml(paths[0]) or reading.format == "toml"
     document = override(document, first)
     start = None if now is None else read_now(now, reading.dates)
+    if now == PRESENT and ("start" in document or "time_unit" not in document):
+        reading, start = replace(reading, present=None if "start" in document else start), None
     if start:
         document = starting_at(document, read_clock(document, source), start)
     if tables or "tables" in document:
         document = with_tables(document, paths[0], tables, reading)
+    if reading.present and "time_unit" in document:
+        start = document["start"] = reading.present
     if start:
+        if now == PRESENT:
+            reading.notes.append(f"Time 0 is now, {start:%Y-%m-%d %H:%M}; --now sets another.")
         bring_forward(document, start)
     document = override(document, {key: overrides[key] for key in overrides if key not in first})
     scenario = build_scenario(document, source, (tables or paths)[0].absolute().stem)

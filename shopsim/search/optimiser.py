@@ -57,15 +57,25 @@ class Budget:
     on_spending: Callable[[float], None] | None = None
 
     def __post_init__(self) -> None:
-        self.spent = 0
+        self.spent, self._stopped = 0, False
         self.restart()
 
     def restart(self) -> None:
         self._started = perf_counter()
 
+    def stop(self) -> None:
+        """End the whole search that this is a part of."""
+        self._stopped = True
+        if self.parent:
+            self.parent.stop()
+
+    @property
+    def stopped(self) -> bool:
+        return self._stopped or (self.parent is not None and self.parent.stopped)
+
     def take(self, wanted: int) -> int:
         """Spend up to this many evaluations; 0 once the budget is gone. The first is never late."""
-        late = self.spent and perf_counter() - self._started > self.seconds
+        late = self.spent and (self.stopped or perf_counter() - self._started > self.seconds)
         granted = 0 if late else max(0, min(wanted, self.evaluations - self.spent))
         self._charge(granted)
         return granted
@@ -89,7 +99,7 @@ class Budget:
     def split(self, share: float, lanes: int, turns: int) -> list["Budget"]:
         """A share of what is left, for lanes that run side by side in this many turns."""
         evaluations = int((self.evaluations - self.spent) * share) // lanes
-        seconds = (self.seconds - (perf_counter() - self._started)) * share / turns
+        seconds = (self.seconds - (perf_counter() - self._started)) * share / turns if share else 0
         return [Budget(evaluations, seconds, self) for _ in range(lanes)]
 
 

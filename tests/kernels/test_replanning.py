@@ -14,6 +14,7 @@ from shopsim.kernels.replanning import annealing, trials
 from shopsim.kernels.replanning.costs import MACHINE_COST, OPERATION_COST, Costs
 from shopsim.model.time import NEVER
 from shopsim.planning.anticipation.schedules import PricedSchedules
+from shopsim.search.optimiser import Budget
 from tests.helpers import job, shop
 from tests.kernels.problems import snapshot_at
 from tests.strategies import shops
@@ -61,7 +62,7 @@ def test_a_draft_stays_a_possible_plan_with_true_costs(document, seed):
     trials.load(*search, genes)
     first = schedules.evaluate(genes[np.newaxis])[0, 0]
     assert draft.operations["cost"].sum() / TICKS == pytest.approx(first)
-    annealing.anneal(schedules.stream, *search, 1.0 * TICKS, 1.0 * TICKS, 3000, genes)
+    annealing.anneal(schedules.stream, *search, 1.0 * TICKS, 1.0 * TICKS, 3000, 3000, genes)
     schedules.check(genes[np.newaxis])
     placed = draft.operations
     assert (np.diff(placed["start"][draft.order]) >= 0).all()
@@ -87,7 +88,9 @@ def test_it_finds_the_best_of_all_plans_of_a_tiny_shop(seed):
     ]
     schedules, _ = priced(shop("AB", *jobs), price=1, seed=seed)
     every = np.array([[*each, *[0] * 8] for each in {*permutations([0, 1, 2, 3] * 2)}], np.uint32)
-    best = schedules.improve(4.0 * TICKS, 10.0 * TICKS, schedules.random(1)[0], {AIM: 1}, 10_000)
+    best = schedules.improve(
+        4.0 * TICKS, 10.0 * TICKS, schedules.random(1)[0], {AIM: 1}, Budget(10_000)
+    )
     assert schedules.evaluate(best[np.newaxis]).min() == pytest.approx(
         schedules.evaluate(every).min()
     )

@@ -59,12 +59,17 @@ def anneal(
     mean_time: float,
     heat: float,
     work: int,
+    until: int,
     best: Genes,
 ) -> None:
-    """The temperature falls in a line from `heat` to 0, while `work` operations are timed."""
-    save(problem, draft, best)
-    totals, above_best = draft.totals[0], 0.0
-    while totals.timed < work:
+    """The temperature falls in a line from `heat` to 0, while `work` operations are timed.
+
+    It pauses once `until` have been, and a further call goes on from there.
+    """
+    totals = draft.totals[0]
+    if totals.above_best == 0:
+        save(problem, draft, best)
+    while totals.timed < until:
         totals.timed += _WORK_OF_A_MOVE
         operation = _pick(stream, draft)
         option = draft.operations[operation].option
@@ -78,9 +83,9 @@ def anneal(
             assign(problem, draft, operation, option)
         elif rise or draft.operations[operation].option != option:
             keep(problem, timetable, draft, since)
-            above_best += rise
-            if above_best < 0:
-                above_best = 0.0
+            totals.above_best += rise
+            if totals.above_best < 0:
+                totals.above_best = 0.0
                 save(problem, draft, best)
 
 

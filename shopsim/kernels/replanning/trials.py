@@ -27,7 +27,8 @@ PLACED = record(
 )
 TOTALS = record(
     "makespan max_workload tried_makespan tried_max_workload"
-    " timed"  # operations, which measures the work done
+    " timed",  # operations, which measures the work done
+    "above_best",  # in cost
 )
 
 _SKIPPED_FOR_ONE = 6  # passing this many operations takes as long as timing one

@@ -1,15 +1,14 @@
 """From the shop as it stands to a front of plans, and the one that the preferences choose."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from deap.base import Toolbox
 
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.plan import Front, Plan
 from shopsim.model.view import MachineState, View
+from shopsim.planning.anticipation import steps
 from shopsim.planning.anticipation.beliefs import Beliefs
 from shopsim.planning.anticipation.forecast import Forecaster
 from shopsim.planning.anticipation.horizon import jobs_to_plan
@@ -22,10 +21,6 @@ from shopsim.planning.rules.compiled import seeding_rules
 from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
 
-TARDINESS_FIRST = (0.0, 0.99, 0.0, 0.01)
-"""The preferences where a scenario states none, in the order of `OBJECTIVES`."""
-
-_LEAST_SCORE = 0.2
 _FULL_SIZE = 170  # operations; a smaller plan needs less than the whole effort
 _MOST_NEW_JOBS = 100
 _SHARE_WITHOUT_ARRIVALS = 0.3
@@ -37,7 +32,6 @@ _HEAT, _LEAST_PRESSURE = 1.2, 0.1
 
 _LONG_REPAIR = 20  # mean operation times
 _TOLERANCE = 0.5  # mean operation times that an idle machine waits beyond the plan
-_MOVEMENT = 0.1  # mean weights for a tick of instability, where it matters as much as tardiness
 
 
 class Planner:
@@ -99,8 +93,8 @@ class Planner:
             self.prices.learn(view.now, snapshot.problem, ends, unblocked)
         schedules, weights = self._pose(view, snapshot)
         found = self._search(view, snapshot, schedules, weights)
-        front = Front(schedules.objectives, found.objectives, weights)
-        choice = self._options.choose_from(front, _LEAST_SCORE)
+        front = Front(schedules.objectives, found.objectives, tuple(weights.values()))
+        choice = self._options.choose_from(front, steps.LEAST_SCORE)
         ends = schedules.decode(found.genes[choice]).job_ready
         self.prices.learn(view.now, snapshot.problem, ends, unblocked)
         self._new_jobs = 0
@@ -124,27 +118,16 @@ class Planner:
         weight = problem.weight * np.where(unblocked, 1, self._options.blocked_weight)
         return replace(snapshot, problem=problem._replace(time=time, weight=weight))
 
-    def _pose(self, view: View, snapshot: Snapshot) -> tuple[PricedSchedules, tuple[float, ...]]:
-        """Only objectives that have weight take part. The aim has that of tardiness."""
-        options = self._options
-        aim = "flow_time" if self.prices.for_flow_time else "weighted_tardiness"
-        stated = options.weights_for(options.objectives, view, TARDINESS_FIRST)
-        weights = {aim: 0.0}
-        for name, weight in zip(options.objectives, stated, strict=True):
-            name = aim if name == "weighted_tardiness" else name
-            if name == "stability" and not (options.stability and view.plan):
-                continue
-            if weight or name == "stability":
-                weights[name] = weights.get(name, 0) + weight
-        total = sum(weights.values())
-        shares = tuple(each / total if total else 1 / len(weights) for each in weights.values())
-        share = options.price * (self.is_cut or not view.all_arrived)
-        costs = self.prices.costs(view, snapshot, self._beliefs, share)
+    def _pose(self, view: View, snapshot: Snapshot) -> tuple[PricedSchedules, dict[str, float]]:
+        aim, problem = self.prices.aim, snapshot.problem
+        weights = steps.weigh(self._options, view, aim, view.plan is not None)
+        share = self._options.price * (self.is_cut or not view.all_arrived)
+        costs = self.prices.costs(view, problem, self._beliefs, share)
         stream = new_stream(view.seed, view.now)
-        return PricedSchedules(snapshot.problem, list(weights), stream, costs, aim), shares
+        return PricedSchedules(problem, list(weights), stream, costs, aim), weights
 
     def _search(
-        self, view: View, snapshot: Snapshot, schedules: PricedSchedules, weights: tuple[float, ...]
+        self, view: View, snapshot: Snapshot, schedules: PricedSchedules, weights: dict[str, float]
     ) -> Brood:
         """Local search improves the best of the first population, and the optimiser goes on."""
         options, prices = self._options, self.prices
@@ -157,14 +140,15 @@ class Planner:
         evaluations = self._evaluations(schedules.operations)
         genes = toolbox.populate(options.population)
         first = found = Brood(genes, toolbox.evaluate(genes))
-        if steps := int(evaluations * options.local_search):
-            directions = self._directions(schedules, weights)
+        if local := int(evaluations * options.local_search):
+            jobs = len(snapshot.jobs)
+            directions = steps.directions(options, weights, prices.mean_weight, jobs)
             for rates in directions:
-                found = _improved(toolbox, schedules, found, rates, steps // len(directions))
-        seeds = np.concatenate([found.front().genes, first.genes])
-        toolbox.register("populate", lambda count: np.resize(seeds, (count, seeds.shape[1])))
-        rest = Budget(max(2 * options.population, evaluations - steps))
-        return optimiser.search(toolbox, rest).front.join(found).front()
+                start = steps.best_by(found, schedules.objectives, rates)
+                genes = toolbox.improve(start, rates, Budget(local // len(directions)))[np.newaxis]
+                found = found.join(Brood(genes, toolbox.evaluate(genes)))
+        rest = max(2 * options.population, evaluations - local)
+        return steps.evolve(optimiser, toolbox, first, found, rest)
 
     def _first_population(
         self, view: View, snapshot: Snapshot, schedules: Schedules, size: int
@@ -183,26 +167,6 @@ class Planner:
         share = min(self._new_jobs, _MOST_NEW_JOBS) or _SHARE_WITHOUT_ARRIVALS
         effort = self._options.effort * min(1, operations / _FULL_SIZE) ** 2
         return int(share * effort / operations)
-
-    def _directions(
-        self, schedules: Schedules, weights: tuple[float, ...]
-    ) -> list[dict[str, float]]:
-        """The rates at which local search trades the objectives against each other."""
-        stated = dict(zip(schedules.objectives, weights, strict=True))
-        aim, weight = schedules.objectives[0], self.prices.mean_weight
-        every_job = weight * len(schedules.problem.due)
-        scales = {
-            "stability": _MOVEMENT * weight,
-            "makespan": every_job / 2,
-            "max_workload": every_job / 4,
-        }
-        if self._options.decision == "sum":
-            scales = {}
-        lead = max(stated[aim], 0.02)
-        rates = {name: share * scales.get(name, 1) / lead for name, share in stated.items()}
-        rates[aim] = 1.0
-        # A front needs both its ends, or the decision maker would trade a second time.
-        return [rates] if stated[aim] > 0.9 else [rates, {aim: 1.0}]
 
 
 def _work_left(machine: MachineState, now: int) -> int:
@@ -224,11 +188,3 @@ def _has_unplanned_work(view: View, machine: MachineState) -> bool:
 def _has_other_work(view: View, machine: MachineState) -> bool:
     jobs = view.jobs.values()
     return any(job.status == "waiting" and machine.index in job.operation.times for job in jobs)
-
-
-def _improved(
-    toolbox: Toolbox, schedules: Schedules, found: Brood, rates: Mapping[str, float], steps: int
-) -> Brood:
-    sums = (found.objectives * [rates.get(name, 0) for name in schedules.objectives]).sum(axis=1)
-    genes = toolbox.improve(found.genes[sums.argmin()], rates, steps)[np.newaxis]
-    return found.join(Brood(genes, toolbox.evaluate(genes)))

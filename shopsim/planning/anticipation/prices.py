@@ -11,7 +11,6 @@ from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 from shopsim.model.view import JobState, View
 from shopsim.planning.anticipation.beliefs import Beliefs
-from shopsim.planning.rescheduling.snapshot import Snapshot
 
 # As shares of a job's weight. The first gives a direction where no job is late.
 _HASTE, _LAST_HASTE = 0.05, 0.002
@@ -42,6 +41,10 @@ class Prices:
     @property
     def for_flow_time(self) -> bool:
         return self._wants_flow_time or not self._has_due_dates
+
+    @property
+    def aim(self) -> str:
+        return "flow_time" if self.for_flow_time else "weighted_tardiness"
 
     @property
     def mean_time(self) -> float:
@@ -94,9 +97,9 @@ class Prices:
         share = _PRICE * (math.sqrt(size) if size < 1 else 1 / size)
         return math.tanh(share * self._late_weight / (_MOST_PRICE * self.mean_weight))
 
-    def costs(self, view: View, snapshot: Snapshot, beliefs: Beliefs, share: float) -> Costs:
+    def costs(self, view: View, problem: Problem, beliefs: Beliefs, share: float) -> Costs:
         """`share` is how much of the price on machine time applies."""
-        problem, now = snapshot.problem, view.now
+        now = view.now
         lasts = problem.first_operation[1:].astype(np.int64) - 1
         weight = np.ones(len(lasts)) if self.for_flow_time else problem.weight
         operations = np.zeros(len(problem.delay), OPERATION_COST)

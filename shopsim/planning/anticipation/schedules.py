@@ -10,10 +10,11 @@ from shopsim.kernels.random import Stream
 from shopsim.kernels.replanning import annealing, costs, trials
 from shopsim.kernels.replanning.costs import Costs
 from shopsim.model.job_table import Floats
-from shopsim.search.optimiser import Brood
+from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
 
 _MOST_INSERTED = 50
+_WORK_BETWEEN_CLOCKS = 200_000  # operations timed: a few milliseconds
 
 
 class PricedSchedules(Schedules):
@@ -33,18 +34,26 @@ class PricedSchedules(Schedules):
         return values
 
     def improve(
-        self, mean_time: float, heat: float, genes: Genes, rates: Mapping[str, float], steps: int
+        self,
+        mean_time: float,
+        heat: float,
+        genes: Genes,
+        rates: Mapping[str, float],
+        budget: Budget,
     ) -> Genes:
         """A better plan by the sum of the objectives, each at its rate.
 
-        It takes about as long as `steps` evaluations.
+        Timing as many operations as the plan has counts as one evaluation.
         """
-        problem, best = self.problem, np.empty_like(genes)
+        problem, best = self.problem, genes.copy()
         search = problem, self._timetable, self._at(rates), trials.new_draft(problem)
         trials.load(*search, np.ascontiguousarray(genes))
         new = np.flatnonzero(problem.old_start[problem.first_operation[:-1]] == UNPLANNED)
-        annealing.insert(*search, new[: min(_MOST_INSERTED, steps // 16)], mean_time)
-        annealing.anneal(self.stream, *search, mean_time, heat, steps * self.operations, best)
+        annealing.insert(*search, new[: min(_MOST_INSERTED, budget.evaluations // 16)], mean_time)
+        while budget.take(1 + _WORK_BETWEEN_CLOCKS // self.operations):
+            until = budget.spent * self.operations
+            work = round(until / max(budget.share_spent(), 1e-9))
+            annealing.anneal(self.stream, *search, mean_time, heat, work, until, best)
         return best
 
     def _at(self, rates: Mapping[str, float]) -> Costs:

@@ -36,13 +36,14 @@ class CompiledRule:
 
 
 @cache
+def built_in_rule(name: str, routing: str = DEFAULT_ROUTING) -> CompiledRule:
+    rule = RULES[name]
+    return CompiledRule([parse(rule.priority, rule.parameters)], ROUTINGS[routing])
+
+
 def seeding_rules() -> list[CompiledRule]:
     """Rules that differ enough to give a search good starts."""
-    rules = [RULES[name] for name in _SEEDING]
-    return [
-        CompiledRule([parse(rule.priority, rule.parameters)], ROUTINGS[DEFAULT_ROUTING])
-        for rule in rules
-    ]
+    return [built_in_rule(name) for name in _SEEDING]
 
 
 def _growth(step: Instruction) -> int:

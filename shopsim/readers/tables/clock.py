@@ -37,6 +37,8 @@ def settle_clock(parts: list[Part], stated: Clock, reading: Reading) -> Clock:
     dates["not_before"] += [s.not_before for s in steps if isinstance(s.not_before, date)]
     is_dated = bool(dates["release"] or dates["due"])
     clock = replace(stated, unit=_unit(parts, stated, is_dated or bool(stated.start), reading))
+    if clock.start is None and clock.unit:
+        clock = replace(clock, start=reading.present)
     if clock.start is None and is_dated:
         clock = replace(clock, start=_first_release(parts, orders, dates))
         reading.notes.append(f"Time 0 is the first release, {clock.start}; --now sets another.")

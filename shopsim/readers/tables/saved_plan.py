@@ -13,6 +13,10 @@ from shopsim.readers.tables.sheet import Sheet
 _ESCAPED = re.compile(r"^'(?=\s*[=+\-@])")  # as our own tables keep a name from being a formula
 
 
+def unescaped(text: str) -> str:
+    return _ESCAPED.sub("", text)
+
+
 def read_saved_plan(path: Path) -> SavedPlan:
     """Only the machines and the order of the starts are kept."""
     path, reading = path / "schedule.csv" if path.is_dir() else path, Reading(decimal="point")
@@ -27,7 +31,7 @@ def read_saved_plan(path: Path) -> SavedPlan:
         {},
     )
     for row in sheet.rows:
-        job, machine = (_ESCAPED.sub("", sheet.text(row, role)) for role in ("job", "machine"))
+        job, machine = (unescaped(sheet.text(row, role)) for role in ("job", "machine"))
         step, start, end = (cells.number(row, role) for role in ("operation", "start", "end"))
         if not (job and (machine or "supplier" in sheet.headings)):
             raise sheet.fault(row, "expected the names of a job and a machine. Fill them in.")

@@ -1,0 +1,43 @@
+"""A plan as the history that following it would give, if nothing unforeseen happened."""
+
+from shopsim.log.history import History
+from shopsim.log.writer import Header
+from shopsim.model.events import Arrival, Breakdown, End, Event, Work
+from shopsim.model.job import NO_MACHINE
+from shopsim.model.job_table import unpack
+from shopsim.model.time import NEVER
+from shopsim.planning.daily.today import Today
+
+
+def planned_history(today: Today, header: Header) -> History:
+    book, events = today.book, list[Event]()
+    times = zip(
+        *(each.tolist() for each in (today.machines, today.begins, today.starts, today.ends)),
+        strict=True,
+    )
+    placed = {task[:2]: each for task, each in zip(book.tasks, times, strict=True)}
+    for machine, back in book.down.items():
+        events += [
+            Breakdown(0, "fail", machine),
+            *[Breakdown(back, "repair", machine)] * (back < NEVER),
+        ]
+    for index, (job, _) in enumerate(
+        unpack(book.world.jobs, book.world.job_names, book.world.families)
+    ):
+        events.append(Arrival(job.release, job, None))
+        ready = job.release
+        for step, operation in enumerate(job.operations):
+            start = max(ready, operation.not_before)
+            unplaced = min(operation.times, key=operation.times.__getitem__, default=NO_MACHINE)
+            machine, begin, start, end = placed.get(
+                (index, step), (unplaced, start, start, start + operation.lead_time)
+            )
+            events += [Work(begin, "setup", index, step, machine)] * (begin < start)
+            events += [
+                Work(start, "start", index, step, machine),
+                Work(end, "finish", index, step, machine),
+            ]
+            ready = end + operation.delay
+    history = History(header)
+    history.add([*events, End(int(today.completions.max()), "finished", {})])
+    return history

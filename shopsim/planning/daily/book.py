@@ -1,0 +1,80 @@
+"""A book of orders in the shop as it stands."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from shopsim.kernels.following import Schedule
+from shopsim.kernels.problem import UNPLANNED
+from shopsim.model.job_table import Floats, Ints
+from shopsim.model.time import TICKS
+from shopsim.planning.orders import Orders
+from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES
+from shopsim.planning.rules.compiled import built_in_rule
+from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.scenario import Scenario
+
+_EVERY_ROUTING_UP_TO = 3000  # operations
+
+
+class Book:
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self.scenario, self.shop = scenario, scenario.shop
+
+        self.down = {
+            n: each[0][1] for n, each in enumerate(scenario.outages) if each and not each[0][0]
+        }
+        """When each machine that is down now is said to be back."""
+
+        self.orders = Orders(draw_world(scenario, seed), self.down)
+        self.world, self.tasks = self.orders.world, self.orders.snapshot.tasks
+        self.problem = self.orders.snapshot.problem
+        self.states = [job.state for job in self.orders.jobs]
+
+        self.centres: dict[str, range] = {}
+        """The machines of each work centre."""
+
+        for section in scenario.document["machines"]:
+            first = sum(map(len, self.centres.values()))
+            self.centres[str(section["name"]).strip()] = range(
+                first, first + int(section.get("count", 1))
+            )
+
+    @cached_property
+    def centre_of(self) -> list[str]:
+        return [name for name, machines in self.centres.items() for _ in machines]
+
+    def running(self) -> Schedule:
+        running = self.problem.running
+        return Schedule(running[running != UNPLANNED], np.zeros(len(self.tasks), np.int64))
+
+    def by_rules(self) -> Iterator[Schedule]:
+        is_flexible = len(self.problem.time) > len(self.tasks)
+        routings = (
+            ROUTINGS
+            if is_flexible and len(self.tasks) <= _EVERY_ROUTING_UP_TO
+            else [DEFAULT_ROUTING]
+        )
+        rules = [built_in_rule(*each) for each in product(RULES, routings)]
+        return (Schedule(order, np.array(each)) for order, each in self.orders.rules_plans(rules))
+
+    def machines_of(self, schedule: Schedule) -> Ints:
+        return self.problem.machine[self.problem.first_option[:-1] + schedule.choices].astype(
+            np.int64
+        )
+
+    def of_all_jobs(self, completions: Ints) -> Ints:
+        """Rows of the planned jobs' completions, with those of the jobs that need no machine."""
+        every = np.empty((len(completions), len(self.world.job_names)), np.int64)
+        every[:, [state.index for state in self.states]] = completions
+        for job, end in self.orders.instant_ends.items():
+            every[:, job] = end
+        return every
+
+    def tardiness(self, completions: Ints) -> Floats:
+        """Weighted, for each row of all jobs' completions."""
+        jobs = self.world.jobs
+        late = np.maximum(0, completions - jobs.due) / TICKS
+        return np.asarray((late * jobs.weight).sum(axis=1) / (jobs.weight.sum() or 1))

@@ -1,0 +1,114 @@
+"""The changes of capacity that a work centre can make: a machine, longer shifts or a Saturday."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsim.kernels.calendars import pack_calendars
+from shopsim.kernels.following import Schedule
+from shopsim.kernels.problem import UNPLANNED, Problem
+from shopsim.model.job_table import Ints, offsets
+from shopsim.model.shop import Shop
+from shopsim.model.time import merge
+from shopsim.planning.daily.book import Book
+from shopsim.scenario.scenario import build_shop
+from shopsim.scenario.shifts import weekly_minutes
+
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAY, _SATURDAY = 24 * 60, 5
+_LONGER_HOURS = 2
+
+
+class Variant(NamedTuple):
+    change: str
+    shop: Shop
+    problem: Problem
+
+    starts: list[Schedule]
+    """Good plans for it."""
+
+
+def variants(
+    book: Book, problem: Problem, centre: str, plan: Schedule, starts: Ints
+) -> Iterator[Variant]:
+    """`starts` are those of the plan's operations."""
+    yield from _with_another_machine(book, problem, centre, plan, starts)
+    document = book.scenario.shop_document()
+    document.pop("arrivals", None)
+    place = list(book.centres).index(centre)
+    stated = document["machines"][place].get("shifts", document.get("shifts", []))
+    shifts = [stated] if isinstance(stated, str) else list(stated)
+    for change, more in _more_hours(shifts):
+        sections = [*document["machines"]]
+        sections[place] = sections[place] | {"shifts": shifts + more}
+        shop = build_shop(document | {"machines": sections}, book.scenario.name)
+        changed = problem._replace(calendars=pack_calendars(shop.machines))
+        yield Variant(f"{change} at {centre}", shop, changed, [plan])
+
+
+def _more_hours(shifts: list[str]) -> Iterator[tuple[str, list[str]]]:
+    each = [window for text in shifts for window in weekly_minutes(text)]
+    windows = merge(each)
+    if not windows or sum(end - start for start, end in windows) >= 7 * _DAY:
+        return
+    later = [_as_text(end, end + 60 * _LONGER_HOURS) for _, end in windows]
+    yield f"{_LONGER_HOURS} hours longer shifts", later
+    days = {start // _DAY for start, _ in each}
+    if _SATURDAY not in days:
+        last = max((day for day in days if day < _SATURDAY), default=max(days))
+        shift = (_SATURDAY - last) * _DAY
+        yield "Saturdays", [_as_text(a + shift, b + shift) for a, b in each if a // _DAY == last]
+
+
+def _as_text(start: int, end: int) -> str:
+    opens, closes = (f"{minute % _DAY // 60:02}:{minute % 60:02}" for minute in (start, end))
+    return f"{_DAYS[start // _DAY % 7]} {opens}-{closes}"
+
+
+def _with_another_machine(
+    book: Book, problem: Problem, centre: str, plan: Schedule, starts: Ints
+) -> Iterator[Variant]:
+    """It comes last among the machines and among each operation's options, so plans stay valid."""
+    members, new = book.centres[centre], len(book.shop.machines)
+    counts = np.diff(problem.first_option).astype(np.int64)
+    operations = np.repeat(np.arange(len(counts)), counts)
+    inside = np.flatnonzero((problem.machine >= members.start) & (problem.machine < members.stop))
+    gaining, firsts = np.unique(operations[inside], return_index=True)
+    is_free = ~np.isin(gaining, problem.running)
+    gaining, copied = gaining[is_free], inside[firsts][is_free]
+    places = problem.first_option[gaining + 1].astype(np.int64)
+    counts[gaining] += 1
+    twin = book.shop.machines[members[0]]
+    shop = replace(book.shop, machines=(*book.shop.machines, replace(twin, initial_family=None)))
+    changed = problem._replace(
+        first_option=offsets(counts).astype(np.uint32),
+        machine=np.insert(problem.machine, places, new),
+        time=np.insert(problem.time, places, problem.time[copied]),
+        setup=np.insert(problem.setup, places, problem.setup[copied]),
+        machine_ready=np.append(problem.machine_ready, 0),
+        machine_family=np.append(problem.machine_family, UNPLANNED),
+        running=np.append(problem.running, UNPLANNED),
+        calendars=pack_calendars(shop.machines),
+        setups=type(problem.setups)(
+            *(np.concatenate([t, t[[members[0]]]]) for t in problem.setups)
+        ),
+    )
+    shared = _shared_out(
+        changed, plan, gaining[np.argsort(starts[gaining], kind="stable")], {*members, new}
+    )
+    yield Variant(f"One more machine at {centre}", shop, changed, [plan, shared])
+
+
+def _shared_out(problem: Problem, plan: Schedule, operations: Ints, machines: set[int]) -> Schedule:
+    """The centre's operations in their order, each on its machine with the least work so far."""
+    choices, loads = plan.choices.copy(), dict.fromkeys(machines, 0)
+    for operation in operations.tolist():
+        first, last = problem.first_option[operation : operation + 2].tolist()
+        eligible = problem.machine[first:last].tolist()
+        if eligible[choices[operation]] in machines:
+            least = min((each for each in eligible if each in machines), key=loads.__getitem__)
+            choices[operation] = rank = eligible.index(least)
+            loads[least] += int(problem.time[first + rank] + problem.setup[first + rank])
+    return Schedule(plan.order, choices)

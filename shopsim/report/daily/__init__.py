@@ -1,0 +1,1 @@
+"""Today's plan as tables, as text and as a workbook."""
