@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pyjobshop
-import tomli_w
 
 import shopsim
 from benchmarks.harness import command, target
 from shopsim.planning.rules.built_in import ROUTINGS, RULES
+from shopsim.scenario.writing import as_toml
 
 BOOKS, SECONDS, CORES = 20, 10, 2
 FLOOR_SEEDS = range(1000, 1600)
@@ -54,7 +54,7 @@ def book(seed: int, orders: int, with_shifts: bool, steps=(3, 9), centres=8) -> 
 
 
 def saved(document: dict, folder: Path) -> Path:
-    (path := folder / "book.toml").write_text(tomli_w.dumps(document))
+    (path := folder / "book.toml").write_text(as_toml(document))
     return path
 
 

@@ -61,9 +61,8 @@ class Book:
         return (Schedule(order, np.array(each)) for order, each in self.orders.rules_plans(rules))
 
     def machines_of(self, schedule: Schedule) -> Ints:
-        return self.problem.machine[self.problem.first_option[:-1] + schedule.choices].astype(
-            np.int64
-        )
+        options = self.problem.first_option[:-1] + schedule.choices
+        return np.array(self.problem.machine[options], np.int64)
 
     def of_all_jobs(self, completions: Ints) -> Ints:
         """Rows of the planned jobs' completions, with those of the jobs that need no machine."""
