@@ -1,5 +1,6 @@
 """Turning users' files into a scenario file, for `shopsim import`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import StatisticsError, correlation
 from typing import Any
@@ -9,10 +10,12 @@ import numpy as np
 from shopsim.api.running import run
 from shopsim.experiment.folder import write_whole
 from shopsim.model.time import SECONDS_IN, Clock
+from shopsim.readers.tables.variability import FEWEST_REPEATS, Variability, log_variability
 from shopsim.report.wording import Section, number, time_label
 from shopsim.scenario.scenario import Scenario
+from shopsim.scenario.second_look import reread
 from shopsim.scenario.totals import totals_of
-from shopsim.scenario.writing import as_toml
+from shopsim.scenario.writing import as_toml, as_value
 
 _RULE = "fifo"
 
@@ -20,7 +23,7 @@ _RULE = "fifo"
 class Import:
     """What was imported and, for a production log, how near a simulation comes to it."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, variability: Variability | None = None) -> None:
         self._clock, real_flow_times = scenario.shop.clock, scenario.real_flow_times
         self._totals = totals_of(scenario)
         self.summary: dict[str, Any] = self._totals._asdict() | {
@@ -37,6 +40,8 @@ class Import:
                 "agent": _RULE,
                 "correlation": _correlation(real, simulated),
             }
+        if variability:
+            self.summary["variability"] = variability._asdict() | _to_copy(variability.sd)
 
     def __repr__(self) -> str:
         text = str(self._totals)
@@ -52,7 +57,53 @@ class Import:
             text += "\n\n" + Section("", heading, rows).text()
             if flow["correlation"] is not None:
                 text += f"\nCorrelation over the orders: {flow['correlation']:.2f}"
+        if variability := self.summary.get("variability"):
+            text += "\n\n" + _variability_text(variability)
         return text
+
+
+def variability_of(
+    scenario: Scenario, sources: Sequence[str], keywords: Mapping[str, Any]
+) -> Variability | None:
+    if not scenario.real_flow_times:
+        return None
+    options, _, grids = reread(sources, scenario.tables, keywords)
+    return log_variability(grids, options)
+
+
+def _to_copy(sd: float | None) -> dict[str, str | None]:
+    if not sd:
+        return {"scenario": None, "workbook": None}
+    factor = {"distribution": "lognormal", "mean": 1, "sd": sd}
+    return {"scenario": f"variability = {as_value(factor)}", "workbook": f"±{sd:.0%}"}
+
+
+def _variability_text(found: dict[str, Any]) -> str:
+    alike = "product and activity" if found["by_product"] else "activity"
+    if found["sd"] is None:
+        return (
+            f"Too little data to say how much times vary: {found['visits'] - found['groups']} "
+            f"visits repeat an earlier one's {alike}, and it takes {FEWEST_REPEATS}."
+        )
+    times = f"Times per piece ('{found['per_piece']}')" if found["per_piece"] else "Times"
+    basis = f"over {found['visits']:,} visits, each against others of the same {alike}"
+    if not found["sd"]:
+        return f"{times} do not vary, {basis}."
+    lacks = {"lot sizes": not found["per_piece"], "products": not found["by_product"]}
+    lines = [f"{times} vary by {found['sd']:.0%}, {basis}."]
+    if unknown := " or ".join(what for what, lacking in lacks.items() if lacking):
+        lines.append(f"The log gives no {unknown}, so their differences are in that figure.")
+    if found["sd"] > 1:
+        lines.append(
+            "That is very much. Setups, pauses or miscounted pieces in the bookings may be the "
+            "cause, so take it as an upper limit."
+        )
+    lines += [
+        "To plan open orders with it, copy one of these:",
+        f"  into a scenario file:  {found['scenario']}",
+        f"  under Variability in a shop workbook:  {found['workbook']}",
+    ]
+    return "\n".join(lines)
 
 
 def write_scenario(scenario: Scenario, out: Path, force: bool) -> None:

@@ -16,6 +16,7 @@ from shopsim.cli.replay import replay
 from shopsim.cli.run import run
 from shopsim.cli.solve import solve
 from shopsim.cli.study import study
+from shopsim.cli.template import template
 from shopsim.cli.terminal import say
 from shopsim.model.errors import InputError, ShopsimError, ShopsimWarning
 
@@ -33,6 +34,7 @@ app.command()(solve)
 app.command()(evolve)
 app.command()(study)
 app.command("import")(import_files)
+app.command()(template)
 app.command("list")(list_built_ins)
 
 

@@ -44,11 +44,11 @@ def compare(
     with working("runs") as progress:
         from shopsim.api import comparing
         from shopsim.scenario.overrides import parse_value, split_commas
-        from shopsim.scenario.sources import shops_among
+        from shopsim.scenario.second_look import shops_to_compare
 
         sweeps = options.pairs("--vary", vary)
         result = comparing.compare(
-            [loader.load(*each) for each in shops_among(sources)],
+            [loader.load(*each) for each in shops_to_compare(sources)],
             agents or "rules",
             replications=replications,
             seed=seed,

@@ -25,10 +25,10 @@ def import_files(
     Example: shopsim import orders.csv routings.csv --out shop.toml
     """
     with working("jobs"):
-        from shopsim.api.importing import Import, write_scenario
+        from shopsim.api.importing import Import, variability_of, write_scenario
 
         scenario = loader.load(*files)
         write_scenario(scenario, out, force)
-        result = Import(scenario)
+        result = Import(scenario, variability_of(scenario, files, loader.keywords()))
     show(result, as_json)
     say(f"The scenario is in {out}.")

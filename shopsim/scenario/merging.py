@@ -5,52 +5,70 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from shopsim.model.errors import some
+from shopsim.model.errors import InputError, some
 from shopsim.readers.document import MOST_MACHINES, Document
 from shopsim.readers.reading import Reading
-from shopsim.readers.tables.files import read_tables
-from shopsim.scenario.faults import Fault, first_fault
-from shopsim.scenario.scenario import explain, read_clock
-from shopsim.scenario.schema import TablesSection
+from shopsim.readers.shop.description import listed_machines
+from shopsim.readers.shop.recognition import split_off_shop, warn_of_unpicked
+from shopsim.readers.shop.sheet import ShopSheet
+from shopsim.readers.tables.files import grids_in, read_tables
+from shopsim.readers.tables.spelling import folded
+from shopsim.scenario.scenario import read_clock
+from shopsim.scenario.shop_sheets import with_shop_sheets
+from shopsim.scenario.table_options import tables_section, with_options, with_settings
 
 
 def with_tables(
     document: Document, path: Path, named: Sequence[Path], reading: Reading
 ) -> Document:
     """The scenario with the jobs of its own tables and the named ones, and any further machines."""
-    try:
-        section = TablesSection.model_validate(document.pop("tables", {}))
-    except ValidationError as error:
-        fault = first_fault(error, TablesSection)
-        raise explain(Fault(["tables", *fault.place], fault.message), {}, str(path)) from None
+    section = tables_section(document.pop("tables", {}), path)
     files = [*(path.parent / file.replace("\\", "/") for file in section.files), *named]
     machines, jobs = document.get("machines", []), document.get("jobs", [])
     if not (files and isinstance(machines, list) and isinstance(jobs, list)):
         return document  # its checks will say what is wrong
+    reading = with_options(reading, section)
+    sheets, grids = split_off_shop(grids_in(files, reading), reading)
+    warn_of_unpicked(reading)
+    reading, stated = with_settings(reading, sheets)
+    document = stated | document
+    lister = next((s.source for s in sheets if s.kind == "machines" and not machines), str(path))
+    machines = _with_listed(machines, sheets, reading)
     members = _members(machines)
     known = [name for own, each in members.items() for name in (own, *each)]
-    reading = replace(_with_options(reading, section), machines=known)
-    found = read_tables(files, read_clock(document, str(path)), reading)
+    reading = replace(reading, machines=known)
+    found: Document = {"machines": [], "jobs": []}
+    if not sheets or any(len(grid.rows) > 1 for grid in grids):
+        found = read_tables(files, grids, read_clock(document, str(path)), reading)
+    elif not (jobs or document.get("arrivals")):
+        raise InputError(
+            f"{some([str(file) for file in files])}: the shop is described, but there are no "
+            "orders. Name an export of them as well, or fill in a sheet of orders."
+        )
     used = dict.fromkeys(each["name"] for each in found["machines"])
     if added := [each for each in found["machines"] if each["name"] not in {*known}]:
         idle = [own for own, each in members.items() if used.keys().isdisjoint([own, *each])]
-        _tell_of_added(path, [each["name"] for each in added], idle, bool(machines), reading)
-    return found | document | {"machines": machines + added, "jobs": jobs + found["jobs"]}
+        _tell_of_added(lister, [each["name"] for each in added], idle, bool(machines), reading)
+    document = found | document | {"machines": machines + added, "jobs": jobs + found["jobs"]}
+    if sheets:
+        clock = read_clock(document, str(path))
+        document = with_shop_sheets(document, sheets, clock, str(path), reading)
+        reading.notes[:0] = [sheet.account() for sheet in sheets if sheet.rows]
+    return document
 
 
-def _with_options(reading: Reading, section: TablesSection) -> Reading:
-    """An option on the command line wins over the file's, role by role."""
-    stated = {
-        key: value | dict(given) if isinstance(value, dict) else given or value
-        for key, value in section
-        if key != "files"
-        for given in [getattr(reading, key)]
-    }
-    return replace(
-        reading, **stated | {"format": section.format} if reading.format == "toml" else stated
-    )
+def _with_listed(machines: list[object], sheets: list[ShopSheet], reading: Reading) -> list[object]:
+    """A scenario file's machines, and then those that only the sheets have."""
+    for sheet in sheets:
+        sheet.settle(reading, sheet.clock)
+    listed = {folded(each["name"]): each for each in listed_machines(sheets)}
+    own = [
+        listed.pop(key) | each
+        if isinstance(each, dict) and (key := folded(str(each.get("name")))) in listed
+        else each
+        for each in machines
+    ]
+    return [*own, *listed.values()]
 
 
 def _members(machines: list[object]) -> dict[str, list[str]]:
@@ -66,7 +84,7 @@ def _members(machines: list[object]) -> dict[str, list[str]]:
 
 
 def _tell_of_added(
-    path: Path, added: list[str], idle: list[str], lists_machines: bool, reading: Reading
+    path: str, added: list[str], idle: list[str], lists_machines: bool, reading: Reading
 ) -> None:
     if lists_machines:
         reading.notes.append(

@@ -35,14 +35,25 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".tab", *WORKBOOKS)
 _WITH_UNITS = (*TIMES, "release", "due", "not_before")
 
 
-def read_tables(paths: Sequence[Path], clock: Clock, reading: Reading) -> Document:
-    """`clock` is what the user has stated of the unit and the start."""
-    _check_options(reading)
-    columns = by_role(reading.columns)
+def grids_in(paths: Sequence[Path], reading: Reading) -> list[Grid]:
+    check_options(reading)
+    by_role(reading.columns)
     files = {file.resolve(): file for path in paths for file in _files(path, reading)}
     grids = [grid for file in files.values() for grid in grids_of(file, reading)]
     _check_sheets(reading)
-    sheets = [Sheet(grid, columns) for grid in grids if grid.rows]
+    return grids
+
+
+def order_sheets(grids: Sequence[Grid], reading: Reading) -> list[Sheet]:
+    columns = by_role(reading.columns)
+    return [Sheet(grid, columns) for grid in grids if grid.rows]
+
+
+def read_tables(
+    paths: Sequence[Path], grids: Sequence[Grid], clock: Clock, reading: Reading
+) -> Document:
+    """`grids` are from `paths`. `clock` is what the user has stated of the unit and the start."""
+    sheets = order_sheets(grids, reading)
     _check_columns(sheets, reading)
     empty = {grid.source for grid in grids} - {sheet.source for sheet in sheets if sheet.rows}
     reading.notes.extend(f"{source} is left out: it has no rows." for source in sorted(empty))
@@ -122,7 +133,7 @@ def grids_of(path: Path, reading: Reading) -> list[Grid]:
     return [read_delimited(text, str(path), by_role(reading.columns))]
 
 
-def _check_options(reading: Reading) -> None:
+def check_options(reading: Reading) -> None:
     choices = [
         ("dates", reading.dates, STYLES),
         ("decimal", reading.decimal, tuple(MARKS)),

@@ -29,6 +29,7 @@ class Booking(NamedTuple):
     end: int
     activity: str
     resource: str
+    row: int
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def read_log(sheet: Sheet, clock: Clock, reading: Reading) -> Document:
     cells, notes = Cells(sheet, reading), list[str]()
     instants = Instants(cells, reading)
     sheet.note("It is read as a production log.")
-    clock, bookings = _bookings(cells, instants, clock, Spellings(reading.machines), notes)
+    clock, bookings = read_bookings(cells, instants, clock, Spellings(reading.machines), notes)
     sheet.rows = [row for row in sheet.rows if sheet.name(row, "job") in bookings]
     owners = [sheet.name(row, "job") for row in sheet.rows]
     orders = read_orders(sheet, owners, order_columns(cells, instants, reading))
@@ -65,7 +66,7 @@ def read_log(sheet: Sheet, clock: Clock, reading: Reading) -> Document:
     return {k: v for k, v in settings.items() if v} | {"machines": machines, "jobs": jobs}
 
 
-def _bookings(
+def read_bookings(
     cells: Cells, instants: Instants, clock: Clock, resources: Spellings, notes: list[str]
 ) -> tuple[Clock, dict[str, list[Booking]]]:
     sheet, starts, ends = cells.sheet, instants.read("start"), instants.read("end")
@@ -97,7 +98,7 @@ def _bookings(
             dropped["end before they start" if length else "have no length"].append(str(row.number))
         else:
             activity = _activity(sheet.name(row, "operation"), resource, job)
-            bookings[job].append(Booking(ticks(start), ticks(end), activity, resource))
+            bookings[job].append(Booking(ticks(start), ticks(end), activity, resource, row.number))
     notes += resources.account()
     for why, lines in dropped.items():
         notes.append(f"Dropped {len(lines)} rows that {why}: lines {some(lines)}.")

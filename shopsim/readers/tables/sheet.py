@@ -19,7 +19,7 @@ from shopsim.readers.tables.headings import (
 from shopsim.readers.tables.measures import measure_in
 
 _TOTAL = vocabulary.keys("cell", "total")
-_FAILED_FORMULA = re.compile(r"#(N/A|UNCALCULATED|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!)")
+FAILED_FORMULA = re.compile(r"#(N/A|UNCALCULATED|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!)")
 _RULE = re.compile(r"[-=:+_` ]*")
 
 
@@ -123,7 +123,7 @@ class Sheet:
 
     def name(self, row: Row, role: str) -> str:
         text = self.text(row, role)
-        if text[:1] == "#" and _FAILED_FORMULA.fullmatch(text):
+        if text[:1] == "#" and FAILED_FORMULA.fullmatch(text):
             message = f"{text} is a spreadsheet's error, and no name. Mend the formula."
             raise self.fault(row, message, self.roles[role])
         return text

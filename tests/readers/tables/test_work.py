@@ -212,7 +212,7 @@ def test_the_unit_of_a_quantity_is_not_that_of_the_time(read):
 
 
 def test_a_table_that_is_left_out_is_warned_of(read):
-    _, warned = read("job,machine,time\nA,M,1", "Work center,Number of machines\nM,2")
+    _, warned = read("job,machine,time\nA,M,1", "Work center,Cost center\nM,2")
     assert "1.csv is left out" in warned
 
 

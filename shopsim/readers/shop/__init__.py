@@ -1,0 +1,1 @@
+"""Sheets that describe the shop: its machines, shifts, holidays and setups."""

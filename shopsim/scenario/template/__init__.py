@@ -1,0 +1,1 @@
+"""The workbook that `shopsim template` writes, and `shopsim.readers.shop` reads."""
