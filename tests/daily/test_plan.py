@@ -135,7 +135,7 @@ def test_search_noise_is_no_gain():
     levers = planned(shop("ABC", *jobs, shifts=["Mon-Fri 06:00-22:00"])).levers
     useless = levers[levers.change.str.startswith("Saturdays")]
     assert len(useless) == 3
-    assert (useless.gain_low <= 0).all()
+    assert (useless.gain == 0).all()
 
 
 def test_the_cores_make_no_difference():

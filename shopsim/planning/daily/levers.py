@@ -1,6 +1,7 @@
 """What each change of capacity would gain, told apart from the luck of the search.
 
-The shop as it is gets the same further searches as each change, and all meet the same draws.
+The shop as it is gets the same further searches as each change, and all meet the same draws. Each
+side may also follow the other's plan, so a lucky search helps both and is no gain.
 """
 
 from collections.abc import Sequence
@@ -47,24 +48,39 @@ def try_levers(
     count = min(samples, max(_FEWEST_SAMPLES, _MOST_SAMPLED // len(book.tasks)))
     searches = [Search(each.shop, each.problem, fixed, book.states) for each in variants]
 
-    def tardiness(variant: Variant, search: Search, turn: int, part: Budget) -> Floats:
-        plan = search.refined(variant.starts, part, seed, 1, turn)
-        return book.tardiness(
-            book.of_all_jobs(sampled(variant.shop, variant.problem, plan, count, seed))
-        )
-
     total = len(variants) * SEARCHES
     parts = iter(budget.split(1, total, ceil(total / workers)))
     tasks = [
-        partial(tardiness, variant, search, turn, next(parts))
+        partial(search.refined, variant.starts, next(parts), seed, 1, turn)
         for turn in range(SEARCHES)
         for variant, search in zip(variants, searches, strict=True)
     ]
-    found = np.array(side_by_side(tasks, workers, budget)).reshape(SEARCHES, len(variants), -1)
+    plans = side_by_side(tasks, workers, budget)
     if budget.stopped:
         return []
-    levers = [_lever(each.change, found[:, 0], found[:, n]) for n, each in enumerate(variants) if n]
-    return sorted(levers, key=lambda lever: -lever.gain)
+
+    def tardiness(variant: Variant, plan: Schedule) -> Floats:
+        ends = sampled(variant.shop, variant.problem, plan, count, seed)
+        return book.tardiness(book.of_all_jobs(ends))
+
+    today, own = variants[0], plans[:: len(variants)]
+    (first,), options = today.starts, np.diff(today.problem.first_option)
+    unchanged = [tardiness(today, plan) for plan in (first, *own)]
+
+    def lever(number: int) -> Lever:
+        variant, without, changed = variants[number], [], []
+        as_planned = tardiness(variant, first)
+        for turn, plan in enumerate(plans[number :: len(variants)]):
+            # Work on an added machine goes back to where it was.
+            choices = np.where(plan.choices < options, plan.choices, first.choices)
+            theirs = tardiness(today, Schedule(plan.order, choices))
+            without.append(min(unchanged[0], unchanged[turn + 1], theirs, key=np.mean))
+            ours = (tardiness(variant, each) for each in (own[turn], plan))
+            changed.append(min(as_planned, *ours, key=np.mean))
+        return _lever(variant.change, np.array(without), np.array(changed))
+
+    levers = side_by_side([partial(lever, n) for n in range(1, len(variants))], workers, budget)
+    return sorted(levers, key=lambda each: -each.gain)
 
 
 def _lever(change: str, without: Floats, changed: Floats) -> Lever:

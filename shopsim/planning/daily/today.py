@@ -16,7 +16,7 @@ from shopsim.planning.daily.levers import Lever, try_levers
 from shopsim.planning.daily.search import Search
 from shopsim.search.optimiser import Budget
 
-_FOR_THE_PLAN, _FOR_THE_LEVERS = 0.7, 0.75  # shares of the budget that is left
+_FOR_THE_PLAN, _FOR_THE_LEVERS = 0.7, 0.65  # shares of the budget that is left
 _CENTRES_TRIED = 3
 
 

@@ -54,15 +54,18 @@ def step_name(step: StepRow) -> str:
     return f"{step.job} step {step.label}"
 
 
+def _causes(clock: Clock, row: OrderRow) -> tuple[str, str]:
+    """Where a late order waits most, and how it would fare with the shop to itself."""
+    if row.due is None or not row.lateness:
+        return "", ""
+    alone = "overdue" if row.due < 0 else "late" if row.alone > row.due else "on time"
+    return f"{span(clock, row.waiting)} at {row.waits_at}" * bool(row.waiting), alone
+
+
 def why_late(clock: Clock, row: OrderRow) -> str:
-    if row.due is None:
-        return ""
-    if row.due < 0:
-        alone = "overdue"
-    else:
-        alone = "late even alone" if row.alone > row.due else "on time alone"
-    waits = [f"waits {span(clock, row.waiting)} at {row.waits_at}"] * bool(row.waiting)
-    return "; ".join([*waits, alone])
+    waits, alone = _causes(clock, row)
+    alone = {"late": "late even alone", "on time": "on time if alone"}.get(alone, alone)
+    return "; ".join(filter(None, [waits and f"waits {waits}", alone]))
 
 
 def title(found: Findings) -> str:
@@ -98,7 +101,8 @@ def next_up(found: Findings, most: int | None = None) -> Section:
 def late_orders(found: Findings, most: int | None = None) -> Section:
     if not found.troubled:
         return Section("No order is late" + " or at risk" * found.has_odds + ".", (), [])
-    return _cut(_orders(found, found.troubled, "Late order"), most, "orders")
+    heading = "Late or at risk" if found.has_odds else "Late order"
+    return _cut(_orders(found, found.troubled, heading), most, "orders")
 
 
 def _orders(found: Findings, orders: list[OrderRow], heading: str) -> Section:
@@ -114,11 +118,12 @@ def _orders(found: Findings, orders: list[OrderRow], heading: str) -> Section:
                 if found.has_odds
                 else (span(clock, row.lateness),)
             ),
-            why_late(clock, row) if row.lateness else "",
+            *_causes(clock, row),
         )
         for row in orders
     ]
-    return Section("", (heading, "Due", "Planned", *odds, ""), rows, "<<<><<")
+    headings = heading, "Due", "Planned", *odds, "Waits most", "If alone"
+    return Section("", headings, rows, "<<<><<<")
 
 
 def all_orders(found: Findings) -> Section:

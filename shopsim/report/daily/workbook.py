@@ -15,7 +15,7 @@ _FORMATS = {
     "text": {"num_format": "@"},
     "count": {"num_format": "0", "align": "center"},
     "number": {"num_format": "#,##0.0"},
-    "share": {"num_format": "0%"},
+    "share": {"num_format": "0%", "align": "center"},
     "instant": {"num_format": "ddd dd mmm yyyy hh:mm", "align": "left"},
     "day": {"num_format": "ddd dd mmm yyyy", "align": "left"},
 }
@@ -160,7 +160,7 @@ def _orders(book: _Book, found: Findings) -> None:
                 *(row.job, _due(found, row.due), _instant(found, row.completion)),
                 text.in_hours(clock, row.lateness / TICKS) or None,
                 *[min(max(row.on_time, 0.0), 0.99), _instant(found, row.promise)] * found.has_odds,
-                text.why_late(clock, row) if row.lateness else "",
+                text.why_late(clock, row),
             ],
         )
         for row in (*found.troubled, *others)
