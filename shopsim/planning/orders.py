@@ -90,9 +90,15 @@ class Orders:
             (names[tasks[n].job], tasks[n].step, shop.machines[machines[n]].name) for n in order
         ]
 
-    def rules_plans(self, rules: Sequence[CompiledRule] = ()) -> Iterator[tuple[Ints, list[int]]]:
-        """For each of a few rules, the order of the operations and their choices of machine."""
-        bulk, problem = Bulk(self.world, traced=True), self.problem
+    def rules_plans(
+        self, rules: Sequence[CompiledRule] = (), due: Ints | None = None
+    ) -> Iterator[tuple[Ints, list[int]]]:
+        """For each of a few rules, the order of the operations and their choices of machine.
+
+        The rules take `due` for the jobs' due dates, where it is given.
+        """
+        jobs = self.world.jobs if due is None else self.world.jobs._replace(due=due)
+        bulk, problem = Bulk(replace(self.world, jobs=jobs), traced=True), self.problem
         rows = np.array(
             [self.world.jobs.first_operation[t.job] + t.step for t in self.snapshot.tasks]
         )

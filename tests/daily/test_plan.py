@@ -158,3 +158,15 @@ def test_ctrl_c_keeps_the_best_plan(cli, tmp_path, monkeypatch):
     assert reply.status == 130
     assert "Interrupted" in reply.out
     assert len((tmp_path / "today/orders.csv").read_text().splitlines()) == 61
+
+
+def test_a_large_book_gets_a_far_better_start_than_any_rule_gives():
+    rng = np.random.default_rng(0)
+    routes = [
+        [{m: int(rng.integers(1, 20))} for m in rng.permutation(list("ABCDE"))[:2]]
+        for _ in range(150)
+    ]
+    jobs = [job(f"J{n}", *route, due=int(rng.integers(400))) for n, route in enumerate(routes)]
+    book = shop("ABCDE", *jobs)
+    rule = shopsim.compare(scenario(book), "rules", replications=1).ranking["mean"][0]
+    assert planned(book, evaluations=1).summary["weighted_tardiness"] < 0.95 * rule

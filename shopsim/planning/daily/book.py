@@ -1,8 +1,6 @@
 """A book of orders in the shop as it stands."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
@@ -11,12 +9,8 @@ from shopsim.kernels.problem import UNPLANNED
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import TICKS
 from shopsim.planning.orders import Orders
-from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES
-from shopsim.planning.rules.compiled import built_in_rule
 from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.scenario import Scenario
-
-_EVERY_ROUTING_UP_TO = 3000  # operations
 
 
 class Book:
@@ -49,16 +43,6 @@ class Book:
     def running(self) -> Schedule:
         running = self.problem.running
         return Schedule(running[running != UNPLANNED], np.zeros(len(self.tasks), np.int64))
-
-    def by_rules(self) -> Iterator[Schedule]:
-        is_flexible = len(self.problem.time) > len(self.tasks)
-        routings = (
-            ROUTINGS
-            if is_flexible and len(self.tasks) <= _EVERY_ROUTING_UP_TO
-            else [DEFAULT_ROUTING]
-        )
-        rules = [built_in_rule(*each) for each in product(RULES, routings)]
-        return (Schedule(order, np.array(each)) for order, each in self.orders.rules_plans(rules))
 
     def machines_of(self, schedule: Schedule) -> Ints:
         options = self.problem.first_option[:-1] + schedule.choices

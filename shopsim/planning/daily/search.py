@@ -31,9 +31,9 @@ _LANES = 4  # for a budget of evaluations, so that the cores make no difference
 _LAST_EVALUATIONS = 64
 
 # In mean weights × mean operation times, for lanes in turn. A short search must be colder.
-HEATS, _HEATS_FROM_A_PLAN = (0.6, 0.3), (0.03, 0.2)
-ENOUGH = 150  # evaluations for each operation
-_WORK_A_SECOND = 50_000_000  # operations timed, roughly; it only sets the heat
+_HEATS, _HEATS_FROM_A_PLAN = (0.6, 0.3), (0.03, 0.2)
+_ENOUGH = 400  # evaluations for each operation
+_WORK_A_SECOND = 30_000_000  # operations timed, roughly; it only sets the heat
 
 
 def side_by_side(
@@ -78,7 +78,7 @@ class Search:
         _OPTIONS.equip(optimiser, toolbox, schedules)
         first = self._as_brood(schedules, starts)
         lanes = _LANES if budget.seconds == inf else max(2, workers)
-        heats = _HEATS_FROM_A_PLAN if self._has_old_plan else HEATS
+        heats = _HEATS_FROM_A_PLAN if self._has_old_plan else _HEATS
         tasks = [
             partial(self._improve, first, lane, heats[lane % 2], part, seed, lane)
             for lane, part in enumerate(budget.split(1, lanes, ceil(lanes / workers)))
@@ -116,6 +116,8 @@ class Search:
         schedules, prices = self._schedules(*seed), self._prices
         rates, count = self._directions[lane % len(self._directions)], schedules.operations
         evaluations = min(budget.evaluations, budget.seconds * _WORK_A_SECOND / count)
-        heat *= prices.mean_weight * prices.mean_span * min(1, max(0, evaluations) / count / ENOUGH)
+        heat *= (
+            prices.mean_weight * prices.mean_span * min(1, max(0, evaluations) / count / _ENOUGH)
+        )
         start = steps.best_by(first, schedules.objectives, rates)
         return schedules.improve(prices.mean_span, heat, start, rates, budget)

@@ -14,6 +14,7 @@ from shopsim.planning.daily.capacity import Variant
 from shopsim.planning.daily.carrying import Carried, Changes
 from shopsim.planning.daily.levers import Lever, try_levers
 from shopsim.planning.daily.search import Search
+from shopsim.planning.daily.starts import by_job_orders, by_rules
 from shopsim.search.optimiser import Budget
 
 _FOR_THE_PLAN, _FOR_THE_LEVERS = 0.7, 0.65  # shares of the budget that is left
@@ -64,7 +65,8 @@ def plan_today(book: Book, request: Request) -> Today:
     if carried and carried.still_holds():
         schedule = carried.schedule
     else:
-        starts = [*([carried.schedule] if carried else []), *book.by_rules()]
+        starts = [*([carried.schedule] if carried else []), *by_rules(book)]
+        starts += by_job_orders(book, budget, request.workers, request.seed)
         search = Search(book.shop, problem, fixed, book.states)
         schedule = search.best(starts, budget.part(_FOR_THE_PLAN), request.workers, request.seed)
     ends, times = draws.planned(problem, schedule)
