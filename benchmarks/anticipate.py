@@ -31,7 +31,7 @@ TARGETS = {
     "Mei's shop": ("classic", MEI, -20),
 }
 STABILITY_WEIGHTS = (0.1, 0.3, 0.6, 0.9)
-FEWER_SEEDS = 10
+FEWER_SEEDS, ABLATION_SEEDS = 10, 6
 
 
 def contest(title: str, seeds: int = 20) -> Contest:
@@ -57,7 +57,7 @@ def elsewhere() -> None:
 
 
 def ablation() -> None:
-    rivals = contest("classic", FEWER_SEEDS)
+    rivals = contest("classic", ABLATION_SEEDS)
     for options in ("", ":price=0", ":local_search=0", ":heuristic=false"):
         rivals.enter(f"anticipate{options}")
 
