@@ -20,7 +20,8 @@ from shopsim.planning.rules.built_in import ROUTINGS, RULES
 from shopsim.scenario.writing import as_toml
 
 BOOKS, SECONDS, CORES = 20, 10, 2
-FLOOR_SEEDS = range(1000, 1600)
+# With fewer seeds, the floor's own sampling error would be as large as the target.
+FLOOR_SEEDS = range(1000, 4000)
 SHIFT_SHARE = 5 * 16 / 168
 
 
