@@ -31,7 +31,7 @@ TARGETS = {
     "Mei's shop": ("classic", MEI, -20),
 }
 STABILITY_WEIGHTS = (0.1, 0.3, 0.6, 0.9)
-FEWER_SEEDS, ABLATION_SEEDS = 10, 6
+PREFERENCE_SEEDS, ABLATION_SEEDS = 10, 6
 
 
 def contest(title: str, seeds: int = 20) -> Contest:
@@ -63,7 +63,7 @@ def ablation() -> None:
 
 
 def preferences() -> None:
-    rivals = contest("busy-flexible", FEWER_SEEDS)
+    rivals = contest("busy-flexible", PREFERENCE_SEEDS)
     entries = [rivals.enter("anticipate")]
     for weight in STABILITY_WEIGHTS:
         weights = {"tardiness": 1 - weight, "stability": weight}
