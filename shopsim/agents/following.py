@@ -7,6 +7,7 @@ from pydantic import Field
 from shopsim.model.agent import Agent
 from shopsim.model.errors import RunError
 from shopsim.model.plan import Plan, SavedPlan, Slot
+from shopsim.model.time import after
 from shopsim.model.view import JobState, View
 from shopsim.planning.options import Options
 
@@ -62,7 +63,7 @@ class Follower(Agent):
     ) -> list[Slot]:
         """In the saved order, as far as no operation waits for a job that is still to come."""
         free = [each.machine.finish(view.now, each.work_left(view.now)) for each in view.machines]
-        families = [each.family for each in view.machines]
+        families, grid = [each.family for each in view.machines], view.shop.grid
         ready: dict[int, int] = {}
         slots: dict[tuple[str, int], Slot] = {}
         held: set[int] = set()
@@ -72,13 +73,12 @@ class Follower(Agent):
                 continue
             index, operation = self._machines[name], job.job.operations[step]
             machine, family = view.shop.machines[index], job.job.family_at(step)
-            begin = max(
-                _earliest(job, step, ready.get(job.index) or _ready(job, free)), free[index]
-            )
+            goes_on = ready.get(job.index) or _ready(job, free, grid)
+            begin = max(_earliest(job, step, goes_on, grid), free[index])
             setup = operation.setups.get(index, 0) + machine.changeover(families[index], family)
             start = machine.next_open(machine.finish(begin, setup))
             free[index], families[index] = machine.finish(start, operation.times[index]), family
-            ready[job.index] = free[index] + operation.delay
+            ready[job.index] = after(grid, free[index], operation.delay)
             slots[job.job.name, step] = Slot(job.index, step, index, start, free[index])
         return list(slots.values())
 
@@ -87,17 +87,16 @@ class Follower(Agent):
         return key[1] < job.first_unstarted if job else self._took_over
 
 
-def _earliest(job: JobState, step: int, ready: int) -> int:
+def _earliest(job: JobState, step: int, ready: int, grid: int) -> int:
     """When a step may begin, if the job's last stay on a machine lets it go on at `ready`."""
     operations, first = job.job.operations, step
     while first > job.first_unstarted and not operations[first - 1].shortest:
         first -= 1
-    if any(each.has_details for each in operations):
-        for operation in operations[first:step]:
-            ready = operation.passed(ready)
+    for operation in operations[first:step]:
+        ready = operation.passed(ready, grid)
     return max(ready, operations[step].not_before)
 
 
-def _ready(job: JobState, free: list[int]) -> int:
+def _ready(job: JobState, free: list[int], grid: int) -> int:
     working = job.status == "working" and job.machine is not None
-    return free[job.machine or 0] + job.operation.delay if working else job.ready
+    return after(grid, free[job.machine or 0], job.operation.delay) if working else job.ready

@@ -16,7 +16,7 @@ from shopsim.model.events import Arrival, End, Event, Handover, NewPlan, Work, n
 from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.job_table import unpack
 from shopsim.model.plan import Plan
-from shopsim.model.time import NEVER
+from shopsim.model.time import NEVER, after
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
 
@@ -37,7 +37,7 @@ class Floor:
             Station(self._timeline, world, state, self._end_stage, self._switch) for state in states
         ]
         self._actual: dict[int, ActualTimes] = {}
-        self._following = False
+        self._following, self._grid = False, world.shop.grid
         self._wake: Alarm | None = None
         self._expiry: Alarm | None = None
 
@@ -150,18 +150,20 @@ class Floor:
     def _step_on(self, job: JobState, machine: int) -> bool:
         """Finish the job's operation, or send it out. False if time must pass before it goes on."""
         timeline, operation = self._timeline, job.operation
-        end = timeline.instant + operation.lead_time
-        finish = new_work((end, "finish", job.index, job.step, machine))
+        ready = now = timeline.instant
         if operation.lead_time:
-            self._report_later(finish)
+            end = after(self._grid, now, operation.lead_time)
+            self._report_later(Work(end, "finish", job.index, job.step, machine))
         else:
-            timeline.events.append(finish)
-        job.step, job.machine, ready = job.step + 1, None, end + operation.delay
+            timeline.events.append(new_work((now, "finish", job.index, job.step, machine)))
+        if pause := operation.lead_time + operation.delay:
+            ready = after(self._grid, now, pause)
+        job.step, job.machine = job.step + 1, None
         if job.step < len(job.job.operations):
             job.operation = operation = job.job.operations[job.step]
             if operation.not_before > ready:
                 ready = operation.not_before
-        if ready == timeline.instant:
+        if ready == now:
             return True
         self._hold(job, ready)
         return False

@@ -7,7 +7,7 @@ import simpy
 
 from shopsim.floor.timeline import CALL, COMPLETION, FAILURE, REPAIR, Alarm, Timeline
 from shopsim.model.events import Breakdown, new_work
-from shopsim.model.time import NEVER
+from shopsim.model.time import NEVER, NO_GRID
 from shopsim.model.view import JobState, MachineState
 from shopsim.model.world import World
 
@@ -93,11 +93,13 @@ class Station:
         now = timeline.instant
         calendar = machine.calendar
         self.state.busy_since = calendar.worked(now) if calendar else now
+        if machine.grid != NO_GRID:
+            self._left = machine.fitted(now, self._left)
         # Speed trick: a callback ends each stage, as a process for each would cost double.
         end = calendar.finish(now, self._left) if calendar else now + self._left
         self._alarms = [Alarm(timeline, end, COMPLETION + self.index, self._end_stage)]
         if self._wear_left <= self._left:
-            worn = machine.finish(now, self._wear_left)
+            worn = machine.exact_finish(now, self._wear_left)
             self._alarms.append(Alarm(timeline, worn, FAILURE + self.index, self._wear_out))
 
     def _end_stage(self, _: object) -> None:

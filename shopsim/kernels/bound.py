@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import Calendars, ends, worked
+from shopsim.kernels.calendars import Calendars, after, ends, fitted, worked
 from shopsim.kernels.jit import inline, kernel
 from shopsim.model.job_table import Ints, JobTable
 from shopsim.model.time import NEVER
@@ -54,7 +54,7 @@ def complete_alone(
                     if work:
                         end = _finish(calendars, outages, machine, restarts[machine] > 0, end, work)
                 earliest = min(earliest, end)
-            ready = earliest + jobs.delay[operation]
+            ready = after(calendars, earliest, jobs.delay[operation])
         completion[job] = ready
 
 
@@ -72,6 +72,7 @@ def _finish(
             high = middle
     while now < NEVER:
         clock = worked(calendars, machine, now)
+        work = fitted(calendars, machine, clock, work)
         end = ends(calendars, machine, clock + work)
         if outage == last or end <= outages.start[outage]:
             return end

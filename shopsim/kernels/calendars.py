@@ -6,11 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsim.kernels.jit import inline
+from shopsim.model import time
 from shopsim.model.job_table import Ints
 from shopsim.model.shop import Machine
+from shopsim.model.time import DRIFT, NO_GRID
 
 _FIRST, _LAST, _REPEAT_FROM, _PERIOD, _PERIOD_WORK, _LISTED_WORK = range(6)
 _OPENS, _CLOSES, _WORKED_BEFORE = range(3)
+
+_snapped, in_steps = inline(time.snapped), inline(time.in_steps)
 
 
 class Calendars(NamedTuple):
@@ -18,6 +22,7 @@ class Calendars(NamedTuple):
     """A row for each machine, with the columns named above; all 0 for one that never closes."""
 
     windows: Ints
+    grid: int
 
 
 def pack_calendars(machines: Sequence[Machine]) -> Calendars:
@@ -29,7 +34,7 @@ def pack_calendars(machines: Sequence[Machine]) -> Calendars:
             windows += zip(calendar.opens, calendar.closes, calendar.worked_before, strict=False)
             repeat = calendar.repeat_from, calendar.period, calendar.period_work
             cycles[index] = first, len(windows), *repeat, calendar.worked_before[-1]
-    return Calendars(cycles, np.array(windows, np.int64).reshape(-1, 3))
+    return Calendars(cycles, np.array(windows, np.int64).reshape(-1, 3), machines[0].grid)
 
 
 @inline
@@ -62,6 +67,23 @@ def begins(calendars: Calendars, machine: int, work: int) -> int:
 def ends(calendars: Calendars, machine: int, work: int) -> int:
     """The first instant by which this much working time has passed."""
     return begins(calendars, machine, work - 1) + 1
+
+
+@inline
+def fitted(calendars: Calendars, machine: int, since: int, work: int) -> int:
+    """Work that begins at a working time, changed by the few ticks that make it end on the grid."""
+    if calendars.grid == NO_GRID or work <= DRIFT:
+        return work
+    end = _snapped(calendars.grid, ends(calendars, machine, since + work - DRIFT) + DRIFT)
+    return worked(calendars, machine, end) - since
+
+
+@inline
+def after(calendars: Calendars, instant: int, pause: int) -> int:
+    """When a delay or a lead time that begins at the instant is over."""
+    if calendars.grid == NO_GRID or pause <= DRIFT:
+        return instant + pause
+    return _snapped(calendars.grid, instant + pause)
 
 
 @inline

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import begins, ends, worked
+from shopsim.kernels.calendars import begins, ends, fitted, worked
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import UNPLANNED, Genes, Index, Indices, Problem
+from shopsim.kernels.problem import UNPLANNED, Genes, Index, Indices, Problem, goes_on, work_of
 from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.preferences import OBJECTIVES
-from shopsim.model.time import NEVER, TICKS
+from shopsim.model.time import DRIFT, NEVER, TICKS
 
 DECODED = (*OBJECTIVES, "flow_time", "total_workload")
 
@@ -125,16 +125,13 @@ def place(
         timetable.job_ready[job] = end + problem.delay[operation]
     else:
         start = worked(problem.calendars, machine, ready)
-        if problem.running[machine] != operation:
-            own, family = problem.setup[option], problem.family[operation]
-            start = _place_with_setup(problem, timetable, machine, start, own + time, family)
-            start += own
-        done = start + time
+        if problem.running[machine] == operation:
+            done = start + fitted(problem.calendars, machine, start, time)
+        else:
+            start, done = _place_with_setup(problem, timetable, operation, option, start)
         end = ends(problem.calendars, machine, done)
         start = begins(problem.calendars, machine, start)
-        timetable.job_ready[job] = max(
-            end + problem.delay[operation], problem.held_until[operation]
-        )
+        timetable.job_ready[job] = goes_on(problem, operation, end)
     timetable.start[operation], timetable.end[operation] = start, end
     return int(done)
 
@@ -161,7 +158,8 @@ def clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
         timetable.gaps[gap, _BEFORE] = problem.machine_family[machine]
         running = problem.running[machine]
         if not plain and running != UNPLANNED:
-            timetable.gaps[gap, _FROM] += problem.time[problem.first_option[running]]
+            since, time = timetable.gaps[gap, _FROM], problem.time[problem.first_option[running]]
+            timetable.gaps[gap, _FROM] += fitted(problem.calendars, machine, since, time)
             timetable.gaps[gap, _BEFORE] = problem.family[running]
 
 
@@ -190,28 +188,40 @@ def _place(timetable: Timetable, machine: int, ready: int, time: int) -> int:
 
 @inline
 def _place_with_setup(
-    problem: Problem, timetable: Timetable, machine: int, ready: int, time: int, family: int
-) -> int:
+    problem: Problem, timetable: Timetable, operation: Index, option: Index, ready: int
+) -> tuple[int, int]:
     """Like `_place`, but a gap must also leave the next operation's setup as it is.
 
     That keeps every time already given exact, so the floor runs just what was planned.
     """
+    machine, family = problem.machine[option], problem.family[operation]
     gaps, setups, last = timetable.gaps, problem.setups, timetable.last_gap[machine]
     gap, earlier = last, np.uint32(last - 1)
-    while gaps[earlier, _TO] >= ready + time:
+    soonest = ready + max(1, work_of(problem, option) - 2 * DRIFT)
+    while gaps[earlier, _TO] >= soonest:
         before, after = gaps[earlier, _BEFORE], gaps[earlier, _AFTER]
-        end = max(ready, gaps[earlier, _FROM]) + setup_time(setups, machine, before, family) + time
+        changeover = setup_time(setups, machine, before, family)
+        _, end = _stay(problem, option, max(ready, gaps[earlier, _FROM]), changeover)
         next_setup = setup_time(setups, machine, before, after)
         if end <= gaps[earlier, _TO] and setup_time(setups, machine, family, after) == next_setup:
             gap = earlier
         earlier = np.uint32(earlier - 1)
     begin: int = max(ready, gaps[gap, _FROM])
-    start = begin + setup_time(setups, machine, gaps[gap, _BEFORE], family)
+    changeover = setup_time(setups, machine, gaps[gap, _BEFORE], family)
+    start, end = _stay(problem, option, begin, changeover)
     if begin > gaps[gap, _FROM]:
         gap = _split(timetable, machine, gap, begin)
         gaps[gap - 1, _AFTER] = family
-    gaps[gap, _FROM], gaps[gap, _BEFORE] = start + time, family
-    return start
+    gaps[gap, _FROM], gaps[gap, _BEFORE] = end, family
+    return start, end
+
+
+@inline
+def _stay(problem: Problem, option: Index, begin: int, changeover: int) -> tuple[int, int]:
+    """The working times at which processing starts and ends, if the setup begins then."""
+    calendars, machine = problem.calendars, problem.machine[option]
+    start = begin + fitted(calendars, machine, begin, changeover + problem.setup[option])
+    return start, start + fitted(calendars, machine, start, problem.time[option])
 
 
 @inline

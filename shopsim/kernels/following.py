@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import begins, ends, worked
+from shopsim.kernels.calendars import begins, ends, fitted, worked
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Problem
+from shopsim.kernels.problem import Problem, goes_on
 from shopsim.kernels.random import lottery
 from shopsim.kernels.records import Record, Records, record
 from shopsim.kernels.setups import setup_time
@@ -20,10 +20,10 @@ NO_FAILURES, SINCE_REPAIR, SINCE_FAILURE, BY_BUSY_TIME = range(4)
 TOO_LATE = NEVER // 8
 """Stands for the end of work that failures never let finish."""
 
-_MOST_FAILURES = 100_000  # within one operation
+MOST_FAILURES = 100_000  # within one operation
 
 FOLLOWING = record(
-    "index clock restarts"
+    "index stream clock restarts"
     " uptimes downtimes factors"  # its rows in `Chances.values`
     " free family sample draws"
     " fails_at back_at"  # its present or next outage by the calendar
@@ -85,8 +85,7 @@ def follow(
                 problem, chances, machine, start, max(1, round(problem.time[option] * factor))
             )
             machine.family = family
-            goes_on = max(end + problem.delay[operation], problem.held_until[operation])
-            ready[jobs[operation]] = min(goes_on, TOO_LATE)
+            ready[jobs[operation]] = min(goes_on(problem, operation, end), TOO_LATE)
             times[operation, 0], times[operation, 1], times[operation, 2] = begin, start, end
 
 
@@ -99,7 +98,7 @@ def _draw(chances: Chances, row: int, sample: int, machine: int, number: int) ->
 @inline
 def _next(chances: Chances, machine: Record, row: int) -> int:
     machine.draws += 1
-    return max(1, int(_draw(chances, row, machine.sample, machine.index, machine.draws)))
+    return max(1, int(_draw(chances, row, machine.sample, machine.stream, machine.draws)))
 
 
 @inline
@@ -128,7 +127,7 @@ def _next_outage(chances: Chances, machine: Record) -> None:
 def _available(problem: Problem, chances: Chances, machine: Record, now: int) -> int:
     """The first instant from this one on at which the machine is free, up and on shift."""
     now = max(now, machine.free)
-    for _ in range(_MOST_FAILURES):
+    for _ in range(MOST_FAILURES):
         if now >= TOO_LATE:
             break
         now = begins(
@@ -145,10 +144,12 @@ def _available(problem: Problem, chances: Chances, machine: Record, now: int) ->
 def _work(problem: Problem, chances: Chances, machine: Record, now: int, work: int) -> int:
     """The end of a setup or of processing that begins now."""
     calendars = problem.calendars
-    for _ in range(_MOST_FAILURES):
+    for _ in range(MOST_FAILURES):
         if now >= TOO_LATE:
             break
-        clock, stretch = worked(calendars, machine.index, now), min(work, machine.wear_left)
+        clock = worked(calendars, machine.index, now)
+        work = fitted(calendars, machine.index, clock, work)
+        stretch = min(work, machine.wear_left)
         machine.free = end = ends(calendars, machine.index, clock + stretch)
         if end > machine.fails_at:
             stretch, machine.free = (

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopsim.kernels.calendars import Calendars
+from shopsim.kernels.calendars import Calendars, after
 from shopsim.kernels.jit import inline
 from shopsim.kernels.setups import SetupTable
 from shopsim.model.job_table import Floats, Ints
@@ -66,7 +66,9 @@ class Problem(NamedTuple):
     """Whether no machine has changeovers or shifts."""
 
     detailed: bool
-    """Whether any operation has a setup of its own, is running or has a `held_until`."""
+    """Whether any operation has a setup of its own, is running or has a `held_until`, or the shop
+    has a grid.
+    """
 
     from_zero: bool = False
     """Whether the makespan counts from time 0, and not from the first start."""
@@ -82,6 +84,13 @@ def option_of(problem: Problem, choices: Genes, operation: int) -> int:
 def work_of(problem: Problem, option: Index) -> int:
     """The option's time with the operation's own setup."""
     return int(problem.time[option] + problem.setup[option])
+
+
+@inline
+def goes_on(problem: Problem, operation: Index, end: int) -> int:
+    """When the job can go on after an operation that ends then."""
+    moved = after(problem.calendars, end, problem.delay[operation])
+    return int(max(moved, problem.held_until[operation]))
 
 
 @inline

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import ends, worked
+from shopsim.kernels.calendars import ends, fitted, worked
 from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Problem, option_of
+from shopsim.kernels.problem import Genes, Problem, goes_on, option_of
 from shopsim.kernels.setups import setup_time
 from shopsim.model.job_table import Floats, Ints
-from shopsim.model.time import NEVER
+from shopsim.model.time import NEVER, NO_GRID
 
 SLACK_FEATURES = 6
 
@@ -83,7 +83,7 @@ def simulate(
     """`times` has a row for each option, in ticks. The results have one for each plan: its planned
     makespan in the scenario's unit, and its makespans and its tardiness in ticks.
     """
-    planned, makespans, tardiness = results
+    (planned, makespans, tardiness), calendars = results, problem.calendars
     for row in range(len(genes)):
         line_up(problem, timetable, walk, genes[row])
         planned[row, 0] = timetable.objectives[0]
@@ -103,23 +103,18 @@ def simulate(
                 walk.machine_free[machine],
                 times[option],
             )
-            if len(problem.calendars.windows):
+            if len(calendars.windows) or calendars.grid != NO_GRID:
                 for scenario in range(len(time)):
-                    begin = worked(
-                        problem.calendars, machine, int(max(ready[scenario], free[scenario]))
-                    )
-                    free[scenario] = ends(
-                        problem.calendars, machine, begin + setup + int(time[scenario])
-                    )
-                    ready[scenario] = free[scenario] + delay
+                    begin = worked(calendars, machine, int(max(ready[scenario], free[scenario])))
+                    work = fitted(calendars, machine, begin, setup + int(time[scenario]))
+                    free[scenario] = end = ends(calendars, machine, begin + work)
+                    ready[scenario] = goes_on(problem, operation, end)
             else:
+                held_until = float(problem.held_until[operation])
                 for scenario in range(len(time)):
                     free[scenario] = max(ready[scenario], free[scenario]) + time[scenario] + setup
                 for scenario in range(len(time)):
-                    ready[scenario] = free[scenario] + delay
-            if problem.held_until[operation]:
-                for scenario in range(len(time)):
-                    ready[scenario] = max(ready[scenario], float(problem.held_until[operation]))
+                    ready[scenario] = max(free[scenario] + delay, held_until)
         last, late = makespans[row], tardiness[row]
         _fill(last, 0.0)
         _fill(late, 0.0)

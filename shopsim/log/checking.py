@@ -10,7 +10,7 @@ from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.legality import describe, plan_fault
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.shop import Machine, Shop
-from shopsim.model.time import NEVER, to_units
+from shopsim.model.time import NEVER, after, to_units
 from shopsim.model.view import JobState
 
 _PHASES = ("finish", "move", "repair", "fail", "arrive", "handover", "plan", "route", "start")
@@ -194,7 +194,8 @@ class Checker:
         if kind == "finish":
             self._step_on(job)
         elif lead_time := job.operation.lead_time:
-            job.status, job.ready, self._passing = "moving", self._now + lead_time, None
+            job.status, job.joined, self._passing = "moving", self._now, None
+            job.ready = after(self._shop.grid, self._now, lead_time)
             heappush(self._looks, (job.ready, ~job.index))
 
     def _expect(self, job: JobState, station: _Station, setting_up: bool) -> None:
@@ -241,13 +242,16 @@ class Checker:
 
     def _go_on(self, station: _Station) -> None:
         machine = station.machine
-        station.since, station.due = self._now, machine.finish(self._now, station.left)
+        station.since, station.left = self._now, machine.fitted(self._now, station.left)
+        station.due = machine.exact_finish(self._now, station.left)
         if station.setting_up:
             station.due = machine.next_open(station.due)
         heappush(self._looks, (station.due, station.index))
 
     def _step_on(self, job: JobState) -> None:
-        ready = self._now + job.operation.delay
+        lead_time = job.operation.lead_time
+        left_at = job.joined if lead_time else self._now
+        ready = after(self._shop.grid, left_at, lead_time + job.operation.delay)
         job.step += 1
         if job.step < len(job.job.operations):
             job.operation = job.job.operations[job.step]

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from shopsim.log.writer import Header
 from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
 from shopsim.model.job_table import Ints, JobTable, JobTableBuilder
 from shopsim.model.plan import instability
-from shopsim.model.time import NEVER, Interval
+from shopsim.model.time import NEVER, NO_GRID, Interval, after
 
 NOT_YET = -1
 _UNKNOWN = array("q", [NOT_YET])
@@ -123,11 +123,20 @@ class History:
         return Operations(job, np.arange(len(job)) - firsts[job], *columns)
 
     @cached_property
+    def goes_on(self) -> Ints:
+        """For each finished operation, when the delay after it is over."""
+        operations, pauses, grid = self.operations, self.jobs.pauses(), self.shop.grid
+        if grid == NO_GRID:
+            return operations.end + self.jobs.delay
+        since = np.where(pauses > self.jobs.delay, operations.start, operations.end)
+        return np.array(list(map(partial(after, grid), since.tolist(), pauses.tolist())), np.int64)
+
+    @cached_property
     def completions(self) -> Ints:
         """A job is complete when the delay after its last operation, if any, has passed."""
         last = self.jobs.first_operation[1:] - 1
         end = self.operations.end[last]
-        completion = end + self.jobs.delay[last]
+        completion = self.goes_on[last]
         return np.where((end == NOT_YET) | (completion > self.now), NOT_YET, completion)
 
     def instability(self) -> float:

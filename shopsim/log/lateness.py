@@ -56,8 +56,8 @@ class Lateness:
                 parts["supplier"] += end - ready - held
             else:
                 self._add_operation(parts, index, ready + held)
-            parts["moving"] += int(table.delay[index])
-            ready = end + int(table.delay[index])
+            ready = int(history.goes_on[index])
+            parts["moving"] += ready - end
         return parts
 
     def _add_operation(self, parts: dict[str, int], index: int, ready: int) -> None:

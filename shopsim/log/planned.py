@@ -5,12 +5,12 @@ from shopsim.log.writer import Header
 from shopsim.model.events import Arrival, Breakdown, End, Event, Work
 from shopsim.model.job import NO_MACHINE
 from shopsim.model.job_table import unpack
-from shopsim.model.time import NEVER
+from shopsim.model.time import NEVER, after
 from shopsim.planning.daily.today import Today
 
 
 def planned_history(today: Today, header: Header) -> History:
-    book, events = today.book, list[Event]()
+    book, events, grid = today.book, list[Event](), today.book.shop.grid
     times = zip(
         *(each.tolist() for each in (today.machines, today.begins, today.starts, today.ends)),
         strict=True,
@@ -30,14 +30,14 @@ def planned_history(today: Today, header: Header) -> History:
             start = max(ready, operation.not_before)
             unplaced = min(operation.times, key=operation.times.__getitem__, default=NO_MACHINE)
             machine, begin, start, end = placed.get(
-                (index, step), (unplaced, start, start, start + operation.lead_time)
+                (index, step), (unplaced, start, start, after(grid, start, operation.lead_time))
             )
             events += [Work(begin, "setup", index, step, machine)] * (begin < start)
             events += [
                 Work(start, "start", index, step, machine),
                 Work(end, "finish", index, step, machine),
             ]
-            ready = end + operation.delay
+            ready = after(grid, end, operation.delay)
     history = History(header)
     history.add([*events, End(int(today.completions.max()), "finished", {})])
     return history

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from shopsim.model.calendar import Calendar
 from shopsim.model.demand import Demand
 from shopsim.model.distribution import Distribution
 from shopsim.model.preferences import Preferences
-from shopsim.model.time import Clock, Interval
+from shopsim.model.time import DRIFT, NO_GRID, Clock, Interval, snapped
 
 _MOST_WEEKS_DRAWN = 2000
 
@@ -19,6 +20,10 @@ class Setups:
 
     default: int = 0
     matrix: Mapping[tuple[str, str], int] = field(default_factory=dict)
+
+    @cached_property
+    def longest(self) -> int:
+        return max([self.default, *self.matrix.values()])
 
     def time(self, before: str | None, after: str) -> int:
         """`before` is None on a machine that has run nothing and suits any family."""
@@ -52,10 +57,21 @@ class Machine:
     restarts: bool = False
     variability: Distribution | None = None
 
+    grid: int = NO_GRID
+    """The same for all machines of a shop. `model.time.GRIDS` explains it."""
+
+    # Which random streams it draws from.
+    failure_stream: int = 0
+    variability_stream: int = 0
+
     @property
     def wears(self) -> bool:
         """Whether it fails by busy time, so that its outages depend on the agent."""
         return self.failures is not None and self.failures.by_busy_time
+
+    @property
+    def share_on_shift(self) -> float:
+        return self.calendar.period_work / self.calendar.period if self.calendar else 1.0
 
     def changeover(self, before: str | None, after: str) -> int:
         return self.setups.time(before, after) if self.setups else 0
@@ -76,6 +92,17 @@ class Machine:
 
     def finish(self, start: int, work: int) -> int:
         """When work that may begin at `start` is done, if the machine does not fail."""
+        return self.exact_finish(start, self.fitted(start, work))
+
+    def fitted(self, start: int, work: int) -> int:
+        """The work, changed by the few ticks that make it end on the grid."""
+        if self.grid == NO_GRID or work <= DRIFT:
+            return work
+        # Counted from a little short of its end, so that no tick is left for the next shift.
+        end = snapped(self.grid, self.exact_finish(start, work - DRIFT) + DRIFT)
+        return self.worked(end) - self.worked(start)
+
+    def exact_finish(self, start: int, work: int) -> int:
         return self.calendar.finish(start, work) if self.calendar else start + work
 
 
@@ -85,3 +112,7 @@ class Shop:
     clock: Clock = field(default_factory=Clock)
     demand: Demand | None = None
     preferences: Preferences = field(default_factory=Preferences)
+
+    @property
+    def grid(self) -> int:
+        return self.machines[0].grid

@@ -60,7 +60,8 @@ class Orders:
         planned = {job.state.index for job in self.jobs}
         others = [state for state in every if state.index not in planned]
         instant = [state.job for state in others]
-        ends = [reduce(lambda t, each: each.passed(t), j.operations, j.release) for j in instant]
+        grid = world.shop.grid
+        ends = [reduce(lambda t, o: o.passed(t, grid), j.operations, j.release) for j in instant]
 
         self.instant_ends = {state.index: end for state, end in zip(others, ends, strict=True)}
         """The completion of each job that needs no machine."""

@@ -10,19 +10,21 @@ from pydantic import Field
 from shopsim.kernels import decoding, robustness
 from shopsim.kernels.problem import Genes
 from shopsim.model.distribution import Distribution
+from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats, offsets
-from shopsim.model.shop import Machine
-from shopsim.model.time import NEVER, TICKS
+from shopsim.model.time import LATEST, NEVER, TICKS
 from shopsim.model.world import World
+from shopsim.planning.failure_times import with_failures
 from shopsim.planning.options import Options
 from shopsim.planning.orders import Orders
+from shopsim.scenario.drawing import varying_alike
 from shopsim.scenario.generation import Streams
 
 EXPECTED = ("expected_delay", "expected_makespan", "expected_tardiness")
 
 _MOST_TIMES = 20_000_000
-_MOST_FAILURES = 200
 _SEARCH, _FRESH, _PAPER = range(10, 13)
+_FACTORS, _FAILURES = range(2)
 _VARYING_SHARE, _LONGEST_FACTOR, _DUE_FACTOR = 0.3, 1.3, 1.3
 
 
@@ -113,16 +115,12 @@ class Uncertainty:
         if count < wanted:
             self.notes.append(f"To fit in memory, {count} scenarios stand for the {wanted} wanted.")
         operation = np.repeat(np.arange(len(problem.delay)), np.diff(problem.first_option))
-        times, rng = (
-            np.tile(problem.time[:, np.newaxis] / TICKS, count),
-            Streams(self._seed).rng(key),
-        )
+        times = np.tile(problem.time[:, np.newaxis] / TICKS, count)
+        streams = Streams(self._seed).child(key)
+        papers = streams.rng()
 
-        def luck(distribution: Distribution) -> Floats:
+        def luck(distribution: Distribution, rng: np.random.Generator = papers) -> Floats:
             return distribution.draw(rng, len(problem.delay) * count).reshape(-1, count)[operation]
-
-        def on(machines: Callable[[Machine], bool]) -> np.ndarray:
-            return np.asarray(np.array(list(map(machines, world.shop.machines)))[problem.machine])
 
         if self._papers_times:
             firsts = offsets(np.diff(world.jobs.first_operation))
@@ -131,34 +129,25 @@ class Uncertainty:
             )
             rows = _varying(len(world.jobs.delay), self._seed)[places][operation]
             times[rows] *= luck(Distribution("uniform", (1, _LONGEST_FACTOR)))[rows]
-        for kind in dict.fromkeys(m.variability for m in world.shop.machines if m.variability):
-            rows = on(lambda machine, kind=kind: machine.variability == kind)  # type: ignore[misc]
-            times[rows] *= luck(kind)[rows]
+        for kind, stream, members in varying_alike(world.shop):
+            rows = members[problem.machine]
+            times[rows] *= luck(kind, streams.rng(_FACTORS, stream))[rows]
         if self._papers_failures:
             fails = luck(Distribution("uniform", (0, 1))) < -np.expm1(-options.failure_rate * times)
             times += fails * luck(Distribution("exponential", (options.downtime,)))
         for index, machine in enumerate(world.shop.machines):
             if machine.failures:
-                times[problem.machine == index] = _with_failures(
-                    times[problem.machine == index], machine, rng
-                )
+                rows, rng = problem.machine == index, streams.rng(_FAILURES, machine.failure_stream)
+                times[rows] = with_failures(times[rows], machine, rng)
+        on_shift = np.array([machine.share_on_shift for machine in world.shop.machines])
+        spans = times.max(axis=1) / on_shift[problem.machine]
+        if not spans.sum() < LATEST:
+            name = world.shop.machines[problem.machine[spans.argmax()]].name
+            raise InputError(
+                f"with its failures and variability, the work on {name} could go on past the limit "
+                f"of time {LATEST:.0g}. Check their means, and whether work must restart."
+            )
         return np.asarray(np.maximum(1, np.rint(times * TICKS)))
-
-
-def _with_failures(times: Floats, machine: Machine, rng: np.random.Generator) -> Floats:
-    """Failures strike work at the steady rate of the machine's mean time up."""
-    assert machine.failures
-    total, places, left = times.ravel().copy(), np.arange(times.size), times.ravel()
-    mean_up = machine.failures.uptime.mean()
-    for _ in range(_MOST_FAILURES):
-        if not len(places):
-            break
-        up = rng.exponential(mean_up, len(places))
-        fails = up < left
-        places, left, up = places[fails], left[fails], up[fails]
-        total[places] += machine.failures.downtime.draw(rng, len(places)) + up * machine.restarts
-        left = left if machine.restarts else left - up
-    return total.reshape(times.shape)
 
 
 class MonteCarlo:

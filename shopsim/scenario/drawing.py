@@ -11,13 +11,16 @@ from functools import lru_cache
 from heapq import merge
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shopsim.model.distribution import Distribution
+from shopsim.model.errors import InputError
 from shopsim.model.job_table import JobTable, concatenate, take
 from shopsim.model.shop import Failures, Shop
 from shopsim.model.time import NEVER, Interval
 from shopsim.model.world import World
 from shopsim.scenario.generation import Streams, generate_jobs, in_ticks
+from shopsim.scenario.limits import too_long
 from shopsim.scenario.scenario import Scenario
 
 _JOBS, _ACTUAL_TIMES, _FAILURES, _AGENT = range(4)
@@ -37,13 +40,13 @@ def draw_world(scenario: Scenario, seed: int) -> World:
         if (np.diff(jobs.release) < 0).any():
             order = np.argsort(jobs.release, kind="stable")
             jobs, names = take(jobs, order), [names[job] for job in order]
-    spells = [
-        Spells(machine.failures, streams.child(_FAILURES, index))
-        for index, machine in enumerate(shop.machines)
-    ]
+    spells = [Spells(m.failures, streams.child(_FAILURES, m.failure_stream)) for m in shop.machines]
+    jobs = with_actual_times(jobs, shop, streams.child(_ACTUAL_TIMES))
+    if jobs is not scenario.listed and (cause := too_long(shop.machines, jobs)):
+        raise InputError(f"{scenario.name}, with the seed {seed}: {cause}")
     return World(
         shop=shop,
-        jobs=with_actual_times(jobs, shop, streams.child(_ACTUAL_TIMES)),
+        jobs=jobs,
         job_names=names,
         families=families,
         outages=[
@@ -61,17 +64,23 @@ def agent_seed(seed: int) -> int:
 
 def with_actual_times(jobs: JobTable, shop: Shop, streams: Streams) -> JobTable:
     """Machines with the same variability share an operation's factor, as twins should."""
-    kinds = list(dict.fromkeys(each.variability for each in shop.machines if each.variability))
-    if not kinds:
+    if not any(machine.variability for machine in shop.machines):
         return jobs
     actual = jobs.time.copy()
-    for number, kind in enumerate(kinds):
-        factors = streams.draw(kind, len(jobs.delay), number)
+    for kind, stream, members in varying_alike(shop):
+        factors = streams.draw(kind, len(jobs.delay), stream)
         factors = np.repeat(factors, np.diff(jobs.first_option))
-        affected = np.array([each.variability == kind for each in shop.machines])[jobs.machine]
-        affected &= jobs.time > 0
-        actual[affected] = np.clip(np.rint(jobs.time * factors), 1, NEVER >> 10)[affected]
+        affected = members[jobs.machine] & (jobs.time > 0)
+        actual[affected] = np.clip(np.rint(jobs.time * factors), 1, NEVER)[affected]
     return jobs._replace(actual=actual)
+
+
+def varying_alike(shop: Shop) -> Iterator[tuple[Distribution, int, NDArray[np.bool_]]]:
+    """Each variability with its stream, and for each machine whether it has these."""
+    own = [(machine.variability, machine.variability_stream) for machine in shop.machines]
+    for kind, stream in dict.fromkeys(own):
+        if kind:
+            yield kind, stream, np.array([each == (kind, stream) for each in own])
 
 
 @lru_cache(maxsize=1)  # replications draw from one scenario again and again

@@ -1,6 +1,8 @@
 """Generating jobs from a shop's demand, a whole table at a time."""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from shopsim.model.distribution import Distribution
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats, Ints, JobTable, concatenate, offsets, take
 from shopsim.model.shop import Shop
-from shopsim.model.time import LONGEST, NEVER, TICKS
+from shopsim.model.time import LATEST, LONGEST, NEVER, NO_GRID, TICKS, after, snapped
 
 _GAPS, _MIX, _PRODUCTS = range(3)
 _WEIGHT, _DUE, _OPERATIONS, _ELIGIBLE, _MACHINES, _TIME, _FACTOR = range(7)
@@ -43,7 +45,7 @@ class Streams:
 
 
 def in_ticks(units: Floats) -> Ints:
-    return np.asarray(np.rint(np.minimum(units, LONGEST) * TICKS), np.int64)
+    return np.asarray(np.rint(np.minimum(units, LATEST) * TICKS), np.int64)
 
 
 def generate_jobs(shop: Shop, count: int, streams: Streams, arrive: bool = True) -> JobTable:
@@ -54,22 +56,22 @@ def generate_jobs(shop: Shop, count: int, streams: Streams, arrive: bool = True)
     if gaps.sum() > LONGEST:
         raise InputError(f"arrivals: they go on past time {LONGEST:,.0f}. Use a larger time unit.")
     release = in_ticks(gaps).cumsum()
+    if shop.grid != NO_GRID:  # or the rounding of a gap of 0:20 in hours would add up
+        release[:] = list(accumulate(in_ticks(gaps).tolist(), partial(after, shop.grid)))
     if len(products) == 1:
-        return _jobs(products[0], 0, release, len(shop.machines), streams.child(_PRODUCTS, 0))
+        return _jobs(products[0], 0, release, shop, streams.child(_PRODUCTS, 0))
     mix = streams.rng(_MIX).choice(len(products), count, p=[each.share for each in products])
     tables = [
-        _jobs(product, n, release[mix == n], len(shop.machines), streams.child(_PRODUCTS, n))
+        _jobs(product, n, release[mix == n], shop, streams.child(_PRODUCTS, n))
         for n, product in enumerate(products)
     ]
     return take(concatenate(tables), np.argsort(np.argsort(mix, kind="stable")))
 
 
-def _jobs(
-    product: Product, family: int, release: Ints, machines: int, streams: Streams
-) -> JobTable:
+def _jobs(product: Product, family: int, release: Ints, shop: Shop, streams: Streams) -> JobTable:
     count = len(release)
     if isinstance(product.route, RandomRoutes):
-        routes = _random_routes(product.route, count, machines, streams)
+        routes = _random_routes(product.route, count, len(shop.machines), streams)
     else:
         routes = _fixed_routes(product.route, count, streams)
     first_operation, _, first_option, _, time = routes
@@ -80,6 +82,8 @@ def _jobs(
             mean_times = np.add.reduceat(mean_times, first_option[:-1]) / np.diff(first_option)
         work = np.add.reduceat(mean_times, first_operation[:-1])
         due = release + in_ticks(streams.draw(product.due_factor, count, _DUE) * work)
+        if shop.grid != NO_GRID:
+            due[:] = [snapped(shop.grid, each) for each in due.tolist()]
     weight = streams.draw(product.weight, count, _WEIGHT)
     jobs = JobTable(release, due, weight, np.full(count, family), *routes, time)
     return jobs if isinstance(product.route, RandomRoutes) else _with_setups(jobs, product.route)

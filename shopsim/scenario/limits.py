@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from shopsim.model.demand import Demand, Product, RandomRoutes
 from shopsim.model.job_table import JobTable
 from shopsim.model.shop import Machine
-from shopsim.model.time import TICKS
+from shopsim.model.time import LATEST, TICKS
 from shopsim.scenario.faults import Fault
 
 MOST_OPTIONS = 20_000_000
@@ -80,6 +82,21 @@ def check_failures(
     if count > MOST_FAILURES:
         message = f"the run would have over the limit of {MOST_FAILURES:,}. Check their means."
         raise Fault(["failures"], message)
+
+
+def too_long(machines: Sequence[Machine], jobs: JobTable) -> str | None:
+    """Why the jobs cannot be run, if one after the other they would outlast what ticks can hold."""
+    stretch = np.array([1 / machine.share_on_shift for machine in machines])
+    changeover = np.array([each.setups.longest if each.setups else 0 for each in machines])
+    setups = jobs.details.setup if jobs.details else 0
+    spans = (jobs.actual + setups + changeover[jobs.machine]) * stretch[jobs.machine]
+    length = (spans.sum() + jobs.pauses().sum(dtype=float)) / TICKS
+    if length < LATEST / 2:
+        return None
+    return (
+        f"on the machines' shifts, the work could take until time {length:.2g}, over the limit of "
+        f"{LATEST / 2:.2g}. Check the times and the shifts, or use a larger time unit."
+    )
 
 
 def _size(product: Product) -> tuple[float, float]:

@@ -25,6 +25,7 @@ class MachinePark:
         """For each machine, the name of its section."""
 
         self._indices: dict[str, tuple[int, ...]] = {}
+        self._variabilities: dict[Distribution, int] = {}
         if sum(section.count for section in file.machines) > MOST_MACHINES:
             raise Fault(["machines"], f"there are over {MOST_MACHINES:,}. Lower the counts.")
         windows = 0
@@ -57,10 +58,16 @@ class MachinePark:
         names = [f"{section.name} {n + 1}" for n in range(section.count)]
         indices = tuple(range(len(self.machines), len(self.machines) + section.count))
         self._claim(section.name, indices)
-        for name, index in zip(names, indices, strict=True):
+        if kind := traits["variability"]:
+            number = self._variabilities.setdefault(kind, len(self._variabilities))
+            stated = section.streams.variability
+            traits["variability_stream"] = number if stated is None else stated
+        streams = [*section.streams.failures, *indices[len(section.streams.failures) :]]
+        for name, index, stream in zip(names, indices, streams, strict=False):
             if section.count > 1:
                 self._claim(name, (index,))
-            self.machines.append(Machine(name if section.count > 1 else section.name, **traits))
+            own = name if section.count > 1 else section.name
+            self.machines.append(Machine(own, failure_stream=stream, **traits))
             self.centres.append(section.name)
             self.outages.append(merge(_in_ticks(section.outages)))
 

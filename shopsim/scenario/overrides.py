@@ -8,6 +8,7 @@ from typing import Any
 
 from shopsim.model.errors import InputError, suggest
 from shopsim.readers.document import Document
+from shopsim.scenario.streams import keep_streams
 
 # Setting one key of a group takes the place of the others.
 _ALTERNATIVES = (
@@ -40,14 +41,15 @@ def split_commas(text: str) -> list[str]:
 
 
 def override(document: Document, changes: Mapping[str, Any]) -> Document:
-    if changes:
-        document = deepcopy(document)
+    before, document = document, deepcopy(document) if changes else document
     for path, value in changes.items():
         keys = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', path)]
         try:
             _set(document, keys or [path], value)
         except LookupError as error:
             raise InputError(f"cannot set {path}: {error.args[0]}") from None
+    if any(document.get(key) != before.get(key) for key in ("machines", "variability")):
+        keep_streams(before, document)
     return document
 
 

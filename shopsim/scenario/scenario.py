@@ -10,14 +10,15 @@ from shopsim.model.errors import InputError, some
 from shopsim.model.job_table import JobTable
 from shopsim.model.preferences import Preferences
 from shopsim.model.shop import Shop
-from shopsim.model.time import NEVER, Clock, Interval
+from shopsim.model.time import NEVER, NO_GRID, Clock, Interval
 from shopsim.readers.document import Document
 from shopsim.scenario import limits
 from shopsim.scenario.demand import build_demand
 from shopsim.scenario.faults import Fault, dotted, first_fault
+from shopsim.scenario.grid import needs_grid, on_grid
 from shopsim.scenario.jobs import listed_jobs
 from shopsim.scenario.machines import MachinePark
-from shopsim.scenario.schema import Preamble, ScenarioFile
+from shopsim.scenario.schema import MachineSettings, Preamble, ScenarioFile
 from shopsim.scenario.workload import least_loads, overload
 
 
@@ -76,7 +77,8 @@ class Scenario:
             return {key: value for key, value in table.items() if key not in left_out}
 
         machines = [{"name": each["name"]} | trim(each) for each in self.document["machines"]]
-        return trim(self.document) | {"machines": machines}
+        snaps = {"snap_times": True} if self.shop.grid != NO_GRID else {}
+        return trim(self.document) | {"machines": machines} | snaps
 
 
 def build_scenario(document: Document, source: str, name: str) -> Scenario:
@@ -88,8 +90,12 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
         _check_counts(len(listed.names) + generated, file.warmup_jobs)
         table = listed.table()
         limits.check_failures(shop.machines, table, shop.demand, generated)
+        if cause := limits.too_long(shop.machines, table):
+            raise Fault(["jobs"], cause)
     except Fault as fault:
         raise explain(fault, document, source) from None
+    if file.snap_times is None and needs_grid(shop, table, park.outages):
+        shop = on_grid(shop)
     families = {*listed.families, *(table.details.family if table.details else ())}
     loads = least_loads(shop.demand if generated else None, table, shop.machines)
     doubts = [
@@ -121,6 +127,15 @@ def build_shop(document: Document, source: str) -> Shop:
         raise explain(fault, document, source) from None
 
 
+def build_park(document: Document) -> MachinePark:
+    """The machines alone, whatever the rest of the document holds."""
+    keys = {"time_unit", "start", "machines", *MachineSettings.model_fields}
+    try:
+        return _build_shop({key: document[key] for key in keys & document.keys()})[1]
+    except Fault as fault:
+        raise explain(fault, document, "") from None
+
+
 def read_clock(document: Document, source: str) -> Clock:
     """As far as the document states it. Its tables may yet bring the unit."""
     try:
@@ -149,7 +164,8 @@ def _build_shop(document: Document) -> tuple[ScenarioFile, MachinePark, Shop]:
     if demand and file.arrivals:
         limits.check_demand(demand, file.arrivals.jobs)
     preferences = file.preferences.build() if file.preferences else Preferences()
-    return file, park, Shop(tuple(park.machines), clock, demand, preferences)
+    shop = Shop(tuple(park.machines), clock, demand, preferences)
+    return file, park, on_grid(shop) if file.snap_times else shop
 
 
 def _check_counts(jobs: int, warmup_jobs: int) -> None:

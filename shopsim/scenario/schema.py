@@ -74,11 +74,17 @@ class MachineSettings(Section):
     variability: Random | None = None
 
 
+class StreamsSection(Section):
+    failures: list[Whole] = Field(default_factory=list)
+    variability: Whole | None = None
+
+
 class MachineSection(MachineSettings):
     name: Name
     count: Annotated[Whole, Field(ge=1, le=MOST_MACHINES)] = 1
     outages: list[OpenPeriod] = Field(default_factory=list)
     maintenance: list[Period] = Field(default_factory=list)
+    streams: StreamsSection = StreamsSection()
 
 
 class OperationSection(Section):
@@ -213,6 +219,7 @@ class ScenarioFile(Preamble, MachineSettings):
     agent: Name | None = None
     warmup_jobs: Whole = 0
     move_time: Duration = 0.0
+    snap_times: bool | None = None
     machines: list[MachineSection] = Field(min_length=1, max_length=MOST_MACHINES)
     jobs: list[JobSection] = Field(default_factory=list)
     tables: TablesSection | None = None

@@ -21,7 +21,7 @@ _FEWEST_RELEASES = 20  # fewer are a batch to work off, not a stream with a load
 
 def work_per_job(products: Sequence[Product], machines: Sequence[Machine]) -> float:
     """The mean gap between arrivals that just fills the shifts of the busiest machine."""
-    capacity = np.array([_on_shift(machine) for machine in machines])
+    capacity = np.array([machine.share_on_shift for machine in machines])
     return float(_loads(_mix(products, len(machines), fastest=False), capacity).max())
 
 
@@ -29,7 +29,7 @@ def least_loads(
     demand: Demand | None, listed: JobTable, machines: Sequence[Machine]
 ) -> Floats | None:
     """Each machine's, under the best routing and without changeovers. None for a batch of jobs."""
-    capacity = np.array([_on_shift(machine) * _useful(machine) for machine in machines])
+    capacity = np.array([machine.share_on_shift * _useful(machine) for machine in machines])
     if demand and (gap := demand.gap.mean()):
         return _loads(_mix(demand.products, len(machines), fastest=True), capacity) / gap
     is_stream = len(np.unique(listed.release)) >= _FEWEST_RELEASES
@@ -49,17 +49,13 @@ def overload(loads: Floats | None, machines: Sequence[Machine]) -> list[str]:
     ]
 
 
-def _on_shift(machine: Machine) -> float:
-    return machine.calendar.period_work / machine.calendar.period if machine.calendar else 1.0
-
-
 def _useful(machine: Machine) -> float:
     """The planned work that a machine gets through in a unit of time on shift."""
     pace = 1 / max(machine.variability.mean(), 1e-9) if machine.variability else 1.0
     if not machine.failures:
         return pace
     up, down = machine.failures.mean_times()
-    return pace * up / (up + down * (_on_shift(machine) if machine.wears else 1))
+    return pace * up / (up + down * (machine.share_on_shift if machine.wears else 1))
 
 
 def _mix(products: Sequence[Product], machines: int, fastest: bool) -> Mix:

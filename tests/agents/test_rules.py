@@ -4,7 +4,7 @@ import pytest
 
 import shopsim
 from benchmarks.published_rules import table
-from tests.helpers import events, job, shop
+from tests.helpers import TESTS, completions, events, job, shop
 
 # At time 10, when M comes back, with N busy for 7 more and P idle:
 #     p  later  w   d   R  slack  next
@@ -54,3 +54,17 @@ def test_a_function_is_a_rule():
 def test_published_figures_are_reproduced():
     distances = dict(table())
     assert len(distances) == 24 and all(abs(each) < 3 for each in distances.values()), distances
+
+
+@pytest.mark.parametrize("routing", ["earliest-finish", "balanced", "least-loaded"])
+def test_a_routing_knows_that_a_shift_ends(routing):
+    path, agent = TESTS / "faults" / "routing-at-shift-end.toml", f"fifo+{routing}"
+    assert shopsim.run(path, agent).summary["makespan"] == 16
+    assert shopsim.compare(path, [agent], replications=1).results.makespan[0] == 16
+
+
+@pytest.mark.parametrize("stop", [{"maintenance": [[3, 50]]}, {"breaks": ["03:00-20:00"]}])
+def test_a_routing_counts_a_stop_behind_the_queued_work(stop):
+    jobs = job("Ahead", {"A": 2}), job("Other", {"B": 4}), job("J", {"A": 2, "B": 2})
+    document = shop({"A": stop, "B": {}}, *jobs, time_unit="hours")
+    assert completions(document, "fifo+earliest-finish")["J"] == 6

@@ -156,3 +156,28 @@ def test_what_is_taken_from_the_papers_is_said(cli):
 )
 def test_bad_usage(cli, arguments, words):
     assert_refused(cli("solve", "tiny", *arguments), words)
+
+
+@pytest.mark.parametrize(
+    ("keys", "time", "mean"),
+    [
+        ({"failures": {"mtbf": 1, "mttr": 1, "clock": "busy"}}, 1000, 2000),
+        ({"failures": {"mtbf": 1, "downtime": 3}}, 1000, 4000),
+        ({"failures": {"mtbf": 2, "mttr": 2, "clock": "since-failure"}}, 1000, 1000 * np.e),
+        # With restarts the mean is (mtbf + mttr) (exp(time / mtbf) − 1).
+        ({"failures": {"mtbf": 1, "mttr": 1}, "on_failure": "restart"}, 7, 2 * np.expm1(7)),
+    ],
+)
+def test_solve_counts_every_failure(keys, time, mean):
+    loaded = scenario(shop("M", job("A", {"M": time}), **keys))
+    found = shopsim.solve(loaded, ["expected_makespan"], evaluations=200).summary
+    error = 0.07 if "on_failure" in keys else 0.005
+    assert found["expected_makespan"] == pytest.approx(mean, rel=error)
+
+
+def test_solve_refuses_work_that_failures_never_let_finish():
+    document = shop(
+        "M", job("A", {"M": 1000}), failures={"mtbf": 1, "mttr": 1}, on_failure="restart"
+    )
+    with pytest.raises(shopsim.InputError, match="work on M"):
+        shopsim.solve(scenario(document), ["expected_makespan"], evaluations=200)

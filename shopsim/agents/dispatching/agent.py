@@ -8,7 +8,7 @@ from operator import attrgetter, ge
 
 from shopsim.agents.dispatching.terms import Terms, lottery
 from shopsim.model.agent import Agent
-from shopsim.model.time import TIE
+from shopsim.model.time import TIE, in_steps
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.planning.rules.built_in import Routing
 from shopsim.planning.rules.compiled import CompiledRule
@@ -43,8 +43,9 @@ class Dispatcher(Agent):
         routing, now = self.routing, view.now
         if routing.random:
             return lottery(view.seed + 1, now, job.index, machine.index)
-        load = machine.load(now) + machine.machine.next_open(now) - now
-        return routing.load * load + routing.time * job.operation.work(machine.index)
+        work, grid = job.operation.work(machine.index), machine.machine.grid
+        load = machine.machine.finish(now, machine.load(now) + work) - now - work
+        return routing.load * in_steps(grid, load) + routing.time * in_steps(grid, work)
 
     def choose(
         self, view: View, machine: MachineState, among: list[JobState] | None = None

@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 
-from shopsim.model.time import TICKS
+from shopsim.model.time import TICKS, in_steps
 from shopsim.model.view import MachineState, View
 
 _WORD = 2**64 - 1
@@ -24,18 +24,18 @@ class Terms:
     """One job in one machine's queue. Times are in the scenario's unit."""
 
     def __init__(self, view: View, machine: MachineState) -> None:
-        self._view, self._machine = view, machine
+        self._view, self._machine, self._grid = view, machine, machine.machine.grid
 
         self.state = machine.queue[0]
         """Speed trick: one object serves the whole queue in turn, and keeps the queue's means."""
 
     @property
     def p(self) -> float:
-        return self.state.operation.times[self._machine.index] / TICKS
+        return self._units(self.state.operation.times[self._machine.index])
 
     @property
     def R(self) -> float:
-        return self._work_left() / TICKS
+        return self._units(self._work_left())
 
     @property
     def n(self) -> float:
@@ -51,7 +51,7 @@ class Terms:
 
     @property
     def t(self) -> float:
-        return self._view.now / TICKS
+        return self._units(self._view.now)
 
     @property
     def allowance(self) -> float:
@@ -63,23 +63,23 @@ class Terms:
 
     @property
     def release(self) -> float:
-        return self.state.job.release / TICKS
+        return self._units(self.state.job.release)
 
     @property
     def joined(self) -> float:
-        return self.state.joined / TICKS
+        return self._units(self.state.joined)
 
     @property
     def done(self) -> float:
-        return sum(o.least_work for o in self.state.job.operations[: self.state.step]) / TICKS
+        return self._units(sum(o.least_work for o in self.state.job.operations[: self.state.step]))
 
     @property
     def winq(self) -> float:
-        return self._next_machine()[0] / TICKS
+        return self._units(self._next_machine()[0])
 
     @property
     def npt(self) -> float:
-        return self._next_machine()[2] / TICKS
+        return self._units(self._next_machine()[1])
 
     @property
     def blocked(self) -> float:
@@ -89,7 +89,7 @@ class Terms:
 
     @property
     def setup(self) -> float:
-        return self._machine.setup_for(self.state) / TICKS
+        return self._units(self._machine.setup_for(self.state))
 
     @property
     def mean_p(self) -> float:
@@ -107,19 +107,23 @@ class Terms:
     def random(self) -> float:
         return lottery(self._view.seed, self._view.now, self.state.index, self._machine.index)
 
+    def _units(self, ticks: int) -> float:
+        return in_steps(self._grid, ticks) / self._grid
+
     def _until_due(self, instant: int) -> float:
         due = self.state.job.due
-        return math.inf if due is None else (due - instant) / TICKS
+        return math.inf if due is None else self._units(due - instant)
 
     def _work_left(self) -> int:
         job = self.state
         later = sum([each.least_work for each in job.job.operations[job.step + 1 :]])
         return job.operation.work(self._machine.index) + later
 
-    def _next_machine(self) -> tuple[int, int, int]:
-        """The load, index and time of the least loaded machine for the next operation."""
+    def _next_machine(self) -> tuple[int, int]:
+        """The load and the time of the least loaded machine for the next operation."""
         job, view = self.state, self._view
         operations = job.job.operations
         if job.step + 1 == len(operations) or not (times := operations[job.step + 1].times):
-            return 0, 0, 0
-        return min((view.machines[m].load(view.now), m, time) for m, time in times.items())
+            return 0, 0
+        loads = ((view.machines[m].load(view.now), time) for m, time in times.items())
+        return min(loads, key=lambda each: in_steps(self._grid, each[0]))

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from shopsim.kernels.calendars import after, in_steps
 from shopsim.kernels.dispatching.machines import (
     count_in_queue,
     fail,
+    finish,
     next_open,
     repair,
     take,
@@ -130,7 +132,7 @@ def _release_queue(plant: Plant, state: State, machine: Record) -> None:
 def _step_on(plant: Plant, state: State, row: int) -> bool:
     """Finish the job's operation. False if time must pass before it goes on."""
     job, now = state.jobs[row], state.clock[0].now
-    ready = now + plant.routes.delay[job.operation]
+    ready = after(plant.calendars, now, plant.routes.delay[job.operation])
     job.operation += 1
     if job.operation < job.end:
         ready = max(ready, plant.routes.not_before[job.operation])
@@ -184,9 +186,10 @@ def _best_option(plant: Plant, policy: Policy, state: State, job: Record) -> int
         if policy.random:
             cost = lottery(policy.seed + np.uint64(1), now, job.index, index)
         else:
+            own, grid = routes.work[option], plant.calendars.grid
             load = machine.queued_work + work_left(plant, machine, index, now)
-            load += next_open(plant, index, now) - now
-            cost = policy.load * load + policy.time * routes.work[option]
+            load = finish(plant, index, now, load + own) - now - own
+            cost = policy.load * in_steps(grid, load) + policy.time * in_steps(grid, own)
         if machine.up and cost < least:
             best, least = option, cost
     return best

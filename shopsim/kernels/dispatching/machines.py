@@ -1,6 +1,6 @@
 """One machine's work, failures and repairs: the twin of `floor.station`."""
 
-from shopsim.kernels.calendars import begins, ends, worked
+from shopsim.kernels.calendars import begins, ends, fitted, worked
 from shopsim.kernels.dispatching.state import NOBODY, PROCESSING, SETTING_UP, Plant, State
 from shopsim.kernels.jit import inline
 from shopsim.kernels.records import Record
@@ -19,6 +19,13 @@ def work_left(plant: Plant, machine: Record, index: int, now: int) -> int:
 @inline
 def next_open(plant: Plant, index: int, now: int) -> int:
     return begins(plant.calendars, index, worked(plant.calendars, index, now))
+
+
+@inline
+def finish(plant: Plant, index: int, now: int, work: int) -> int:
+    """When work that may begin now is done, if the machine does not fail."""
+    since = worked(plant.calendars, index, now)
+    return ends(plant.calendars, index, since + fitted(plant.calendars, index, since, work))
 
 
 @inline
@@ -61,6 +68,7 @@ def take(plant: Plant, state: State, index: int, row: int) -> None:
 def work(plant: Plant, machine: Record, index: int, now: int) -> None:
     """Begin or resume the stage."""
     machine.busy_since = since = worked(plant.calendars, index, now)
+    machine.left = fitted(plant.calendars, index, since, machine.left)
     machine.ends_at = ends(plant.calendars, index, since + machine.left)
     if machine.wear_left <= machine.left:
         worn = ends(plant.calendars, index, since + machine.wear_left)

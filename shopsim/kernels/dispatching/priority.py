@@ -5,8 +5,7 @@ Speed trick: each instruction is applied to the whole queue, so it is decoded on
 
 import math
 
-import numpy as np
-
+from shopsim.kernels.calendars import in_steps
 from shopsim.kernels.dispatching.machines import setup_for, work_left
 from shopsim.kernels.dispatching.state import NOBODY, Plant, Policy, State
 from shopsim.kernels.jit import inline
@@ -106,7 +105,7 @@ def _job_term(
     for each in range(len(values)):
         job = state.jobs[state.candidates[each]]
         if code == _P:
-            value = routes.time[job.option] / TICKS
+            value = _units(plant, routes.time[job.option])
         elif code == _FUSED:
             value = _fused(plant, state, index, job)
         elif code == _W:
@@ -115,26 +114,31 @@ def _job_term(
             later = routes.work_before[job.end] - routes.work_before[job.operation + 1]
             work = routes.work[job.option] + later
             since = 0 if code == _D else now + work if code == _SLACK else now
-            until_due = math.inf if job.due >= NEVER else (job.due - since) / TICKS
-            value = work / TICKS if code == _R else until_due
+            until_due = math.inf if job.due >= NEVER else _units(plant, job.due - since)
+            value = _units(plant, work) if code == _R else until_due
         elif code in (_WINQ, _NPT):
             load, time = _next_machine(plant, state, job)
-            value = (load if code == _WINQ else time) / TICKS
+            value = _units(plant, load if code == _WINQ else time)
         elif code == _BLOCKED:
             value = float(_blocked(plant, state, job))
         elif code == _N:
             value = float(job.end - job.operation)
         elif code == _JOINED:
-            value = job.joined / TICKS
+            value = _units(plant, job.joined)
         elif code == _RELEASE:
-            value = job.release / TICKS
+            value = _units(plant, job.release)
         elif code == _DONE:
-            value = (routes.work_before[job.operation] - routes.work_before[job.first]) / TICKS
+            value = _units(plant, routes.work_before[job.operation] - routes.work_before[job.first])
         elif code == _SETUP:
-            value = setup_for(plant, state.machines[index], index, job) / TICKS
+            value = _units(plant, setup_for(plant, state.machines[index], index, job))
         else:
             value = lottery(policy.seed, now, job.index, index)
         values[each] = value
+
+
+@inline
+def _units(plant: Plant, ticks: int) -> float:
+    return in_steps(plant.calendars.grid, ticks) / plant.calendars.grid
 
 
 @inline
@@ -143,7 +147,7 @@ def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
     if job.operation + 1 == job.end:
         return 0, 0
     routes, now = plant.routes, state.clock[0].now
-    least, time = np.int64(NEVER), 0
+    least, fewest_steps, time = 0, math.inf, 0
     for option in range(
         routes.first_option[job.operation + 1], routes.first_option[job.operation + 2]
     ):
@@ -151,9 +155,9 @@ def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
             return 0, 0
         machine = state.machines[routes.machine[option]]
         load = machine.queued_work + work_left(plant, machine, routes.machine[option], now)
-        if load < least:
-            least, time = load, routes.time[option]
-    return int(least), time
+        if (steps := in_steps(plant.calendars.grid, load)) < fewest_steps:
+            least, fewest_steps, time = load, steps, routes.time[option]
+    return least, time
 
 
 @inline
@@ -163,9 +167,10 @@ def _fused(plant: Plant, state: State, index: int, job: Record) -> float:
     work = routes.work[job.option] + later
     load, next_time = _next_machine(plant, state, job)
     setup = setup_for(plant, state.machines[index], index, job)
-    length = time / TICKS + setup / TICKS + 0.12 * (load / TICKS) + 0.22 * (next_time / TICKS)
-    allowance = math.inf if job.due >= NEVER else (job.due - state.clock[0].now) / TICKS
-    value = length * min(50.0, max(1.0, 1.2 * allowance / (work / TICKS) - 0.6))
+    length = _units(plant, time) + _units(plant, setup) + 0.12 * _units(plant, load)
+    length += 0.22 * _units(plant, next_time)
+    allowance = math.inf if job.due >= NEVER else _units(plant, job.due - state.clock[0].now)
+    value = length * min(50.0, max(1.0, 1.2 * allowance / _units(plant, work) - 0.6))
     if state.clock[0].down:
         value *= 1 + _blocked(plant, state, job)
     return float(value / job.weight) if job.weight else math.inf
@@ -188,7 +193,7 @@ def _blocked(plant: Plant, state: State, job: Record) -> int:
 def _queue_term(plant: Plant, state: State, index: int, code: int) -> float:
     machine = state.machines[index]
     if code == _T:
-        return float(state.clock[0].now / TICKS)
+        return _units(plant, state.clock[0].now)
     if code == _QUEUED:
         return float(machine.queued)
     total = machine.queued_work - machine.queued_setup

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from shopsim.kernels.calendars import worked
 from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Index, Problem, option_of, work_of
+from shopsim.kernels.problem import Genes, Index, Problem, goes_on, option_of, work_of
 from shopsim.kernels.records import Records, record
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import TICKS
@@ -58,9 +58,9 @@ def operation_cost(
         work_of(problem, option),
     )
     ahead = min(1.0, (done - machine.now - 0.5 * work) * machine.per_horizon)
-    goes_on = max(end + problem.delay[operation], problem.held_until[operation])
+    ready = goes_on(problem, operation, end)
     cost: float = costs.options[option] + machine.price * work * ahead * (2 - ahead)
-    cost += own.haste * (goes_on - costs.now) + own.lateness * max(0, goes_on - own.due)
+    cost += own.haste * (ready - costs.now) + own.lateness * max(0, ready - own.due)
     shift, (earlier, later, later_end) = (
         start - problem.old_start[operation],
         problem.instability_costs,

@@ -11,7 +11,7 @@ import numpy as np
 
 from shopsim.kernels.decoding import Timetable, clear, close_until, place
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Indices, Problem
+from shopsim.kernels.problem import Genes, Indices, Problem, goes_on
 from shopsim.kernels.records import Records, record
 from shopsim.kernels.replanning.costs import Costs, operation_cost
 from shopsim.model.job_table import Ints
@@ -185,7 +185,7 @@ def keep(problem: Problem, timetable: Timetable, draft: Draft, since: int) -> No
         operation = draft.tried_order[filled]
         own, end = operations[operation], timetable.end[operation]
         own.start, own.done, own.cost = timetable.start[operation], own.tried_done, own.tried_cost
-        own.goes_on = max(end + problem.delay[operation], problem.held_until[operation])
+        own.goes_on = goes_on(problem, operation, end)
         position = filled
         while position > 0 and operations[order[position - 1]].start > own.start:
             order[position] = order[position - 1]

@@ -30,10 +30,9 @@ _REMEMBERED = 600  # arrivals
 class Prices:
     def __init__(self, view: View, for_flow_time: bool = False) -> None:
         self._machines = view.shop.machines
-        calendars = [machine.calendar for machine in self._machines]
-        self._on_shift = np.array([c.period_work / c.period if c else 1.0 for c in calendars])
+        self._on_shift = np.array([machine.share_on_shift for machine in self._machines])
         self._began = self._last_arrival = view.now
-        self._work, self._elapsed = np.zeros(len(calendars)), 0.0
+        self._work, self._elapsed = np.zeros(len(self._machines)), 0.0
         self._jobs = self._operations = self._total_work = 0
         self._total_weight, self._wants_flow_time, self._has_due_dates = 0.0, for_flow_time, False
         self._late_weight = self._horizon = math.nan

@@ -80,8 +80,9 @@ def _with_another_machine(
     gaining, copied = gaining[is_free], inside[firsts][is_free]
     places = problem.first_option[gaining + 1].astype(np.int64)
     counts[gaining] += 1
-    twin = book.shop.machines[members[0]]
-    shop = replace(book.shop, machines=(*book.shop.machines, replace(twin, initial_family=None)))
+    stream = max(machine.failure_stream for machine in book.shop.machines) + 1
+    twin = replace(book.shop.machines[members[0]], initial_family=None, failure_stream=stream)
+    shop = replace(book.shop, machines=(*book.shop.machines, twin))
     changed = problem._replace(
         first_option=offsets(counts).astype(np.uint32),
         machine=np.insert(problem.machine, places, new),

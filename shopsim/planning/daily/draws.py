@@ -55,6 +55,7 @@ def _chances(machines: list[Machine], seed: int) -> Chances:
     for index, machine in enumerate(machines):
         own = records[index]
         own["index"], own["restarts"] = index, machine.restarts
+        own["stream"] = machine.failure_stream
         own["factors"] = rows.setdefault((machine.variability or _ONE, 1), len(rows))
         if failures := machine.failures:
             by_calendar = (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shopsim.kernels.following import TOO_LATE, Schedule
+from shopsim.kernels.following import MOST_FAILURES, TOO_LATE, Schedule
 from shopsim.kernels.problem import Problem
 from shopsim.model.errors import RunError
 from shopsim.model.job_table import Floats, Ints
@@ -77,7 +77,8 @@ def plan_today(book: Book, request: Request) -> Today:
     if samples.max() >= TOO_LATE:
         name = book.world.job_names[int(samples.max(axis=0).argmax())]
         raise RunError(
-            f"Order {name} may never finish: a machine keeps failing before its work can end."
+            f"Order {name} may never finish: a machine fails over {MOST_FAILURES:,} times within "
+            "one of its operations. Check the failures' means."
         )
     waits, expected = _waits(book, problem, machines, times), float(book.tardiness(samples).mean())
     centres = _centres_that_matter(book, schedule, waits, completions)

@@ -13,7 +13,7 @@ from shopsim.model.job import Operation
 from shopsim.model.job_table import offsets
 from shopsim.model.plan import Slot
 from shopsim.model.shop import Shop
-from shopsim.model.time import NEVER
+from shopsim.model.time import NEVER, NO_GRID, after
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.search.schedules import Schedules
 
@@ -77,6 +77,7 @@ class Photographer:
         for number, task in enumerate(tasks):
             if task.operation.running:  # only in `solve`: on the floor it has begun
                 running[min(task.times)] = number
+        has_details = setup.any() or held_until.any() or (running != UNPLANNED).any()
         problem = Problem(
             job_ready=np.array([job.ready for job in jobs]),
             due=np.array([job.due for job in jobs]),
@@ -98,7 +99,7 @@ class Photographer:
             setups=self._families.setups,
             instability_costs=self._costs,
             plain=not any(each.calendar or each.setups for each in view.shop.machines),
-            detailed=bool(setup.any() or held_until.any() or (running != UNPLANNED).any()),
+            detailed=bool(has_details or view.shop.grid != NO_GRID),
         )
         return Snapshot(problem, jobs, tasks, old_slots, list(view.repaired))
 
@@ -115,7 +116,7 @@ def open_job(view: View, state: JobState, free: Sequence[int] = ()) -> OpenJob |
         if not (free or view.machines[state.machine].up):
             return None
         ready = free[state.machine] if free else _free_at(view.machines[state.machine], view.now)
-        ready += state.operation.delay
+        ready = after(view.shop.grid, ready, state.operation.delay)
     tasks: list[Task] = []
     due = NEVER if job.due is None else job.due
     for step in range(state.first_unstarted, len(job.operations)):
@@ -124,7 +125,7 @@ def open_job(view: View, state: JobState, free: Sequence[int] = ()) -> OpenJob |
             if tasks:
                 tasks[-1] = _followed_by(tasks[-1], operation)
             else:
-                ready = operation.passed(ready)
+                ready = operation.passed(ready, view.shop.grid)
         elif times := operation.times if free else _on_machines_up(view, operation):
             if not tasks:
                 ready = max(ready, operation.not_before)

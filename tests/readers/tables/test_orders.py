@@ -222,3 +222,13 @@ def test_a_scenario_adds_to_its_tables(tmp_path):
     shop = shopsim.load(tmp_path / "shop.toml", overrides={"machines.Mill.outages": [[0, 12]]})
     assert list(shopsim.run(shop, "fifo", out=tmp_path / "out").jobs.completion) == [10, 13]
     assert "orders.csv" not in (tmp_path / "out/events.jsonl").read_text()
+
+
+def test_a_table_may_spell_a_work_centre_in_another_case(tmp_path):
+    rows = "A,1,MILL,3\nB,1,mill,3\nC,1,MILL 3,3\n"
+    (tmp_path / "orders.csv").write_text(f"job,operation,machine,duration\n{rows}")
+    (tmp_path / "shop.toml").write_text(
+        'tables = "orders.csv"\n[[machines]]\nname = "Mill"\ncount = 3'
+    )
+    schedule = shopsim.run(tmp_path / "shop.toml", "fifo").schedule
+    assert schedule.machine.tolist() == ["Mill 1", "Mill 2", "Mill 3"]
