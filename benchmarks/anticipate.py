@@ -53,7 +53,7 @@ def listed() -> None:
 def elsewhere() -> None:
     for path in sorted(SHOPS.glob("*.toml")):
         entry = Contest(path.stem, path).enter("anticipate")
-        target(f"{path.stem}: the high end of the interval", entry.change + entry.error, most=0)
+        target(f"{path.stem}: the high end of the interval", entry.change + entry.error, below=0)
 
 
 def ablation() -> None:
@@ -94,7 +94,7 @@ def export() -> None:
     best = shopsim.compare(shop, "rules+all", replications=1).ranking.iloc[0]
     ours = shopsim.run(shop).summary["weighted_tardiness"]
     print(f"open-orders.xlsx: {best['agent']} {best['mean']:.1f}, anticipate {ours:.1f}")
-    target("its change from the best rule", 100 * (ours / best["mean"] - 1), most=-1e-9)
+    target("its change from the best rule", 100 * (ours / best["mean"] - 1), below=0)
 
 
 if __name__ == "__main__":

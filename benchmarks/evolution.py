@@ -8,19 +8,19 @@ import shopsim
 from benchmarks.contests import Contest
 from benchmarks.harness import target, timed
 
-TARGETS = {"shen-yao": 0, "busy-flexible": -3, "classic": -10}
+TARGETS = {"shen-yao": {"below": 0}, "busy-flexible": {"most": -3}, "classic": {"most": -10}}
 MANY = 1000
 
 
 def main() -> None:
-    for name, most in TARGETS.items():
+    for name, limit in TARGETS.items():
         contest = Contest(name, name)
         with TemporaryDirectory() as folder:
             path = Path(folder, "evolved.toml")
             seconds, rule = timed(partial(shopsim.evolve, name, replications=MANY, out=path))
             print(rule)
             target("seconds of training", seconds, most=300)
-            target("evolved rule", contest.enter(str(path)).change, most=most)
+            target("evolved rule", contest.enter(str(path)).change, **limit)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from math import isfinite
+from operator import ge, le, lt
 from pathlib import Path
 from time import perf_counter
 from typing import TypeVar
@@ -33,9 +35,15 @@ def command(*arguments: object, **environment: str) -> tuple[float, float]:
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def target(what: str, value: float, least: float | None = None, most: float | None = None) -> None:
-    met = (least is None or value >= least) and (most is None or value <= most)
-    goal = f"at least {least:g}" if least is not None else f"at most {most:g}"
+_LIMITS = {"least": ("at least", ge), "most": ("at most", le), "below": ("below", lt)}
+
+
+def target(what: str, value: float, **limits: float) -> None:
+    """The limits are `least`, `most` or `below`. A gain is `below=0`, which no change misses."""
+    if not limits:
+        raise TypeError(f"{what}: a target needs a limit")
+    met = isfinite(value) and all(_LIMITS[kind][1](value, limits[kind]) for kind in limits)
+    goal = " and ".join(f"{_LIMITS[kind][0]} {limit:g}" for kind, limit in limits.items())
     print(f"{what}: {value:,.4g} (target {goal}: {'met' if met else 'MISSED'})", flush=True)
 
 

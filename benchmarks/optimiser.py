@@ -67,8 +67,9 @@ def main() -> None:
             f"{name}: median {median(seconds[name]):.3f} s, hypervolume {mean(volumes[name]):.3f}"
         )
     for name, least in SPEED_TARGETS.items():
-        target(f"{name} speed-up", median(seconds["plain DEAP"]) / median(seconds[name]), least)
-    target("emoea hypervolume ratio", mean(volumes["emoea"]) / mean(volumes["plain DEAP"]), 1)
+        speed_up = median(seconds["plain DEAP"]) / median(seconds[name])
+        target(f"{name} speed-up", speed_up, least=least)
+    target("emoea hypervolume ratio", mean(volumes["emoea"]) / mean(volumes["plain DEAP"]), least=1)
 
 
 if __name__ == "__main__":

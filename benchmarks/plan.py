@@ -96,7 +96,7 @@ def books(folder: Path) -> None:
         ours = shopsim.plan(scenario, seconds=SECONDS, workers=CORES).summary["weighted_tardiness"]
         rule, other = best_rule(scenario), None if seed % 2 else cp_sat(document)
         of_rule.append(100 * (ours / rule - 1))
-        of_cp_sat += [ours / other] if other else []
+        of_cp_sat += [] if other is None else [ours / max(other, 1e-9)]
         print(
             f"  {orders} orders: plan {ours:.1f}, best rule {rule:.1f}, CP-SAT {other}", flush=True
         )
@@ -135,7 +135,7 @@ def large(folder: Path) -> None:
     rule = best_rule(shopsim.load(saved(document, folder)))
     target("seconds for 2,000 orders", seconds, most=60)
     target("megabytes", peak, most=1000)
-    target("change from the best rule, in percent", 100 * (ours / rule - 1), most=-1e-9)
+    target("change from the best rule, in percent", 100 * (ours / rule - 1), below=0)
 
 
 PARTS = {part.__name__: part for part in (books, odds, large)}

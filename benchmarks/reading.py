@@ -53,7 +53,9 @@ def main() -> None:
                 )
             growth = (seconds[ROWS] - seconds[5]) / (seconds[ROWS // 4] - seconds[5])
             target(f"{suffix}: seconds to import {ROWS:,} rows", seconds[ROWS], most=10)
-            target(f"{suffix}: time for four times the rows, less start-up", growth, most=5)
+            target(
+                f"{suffix}: time for four times the rows, less start-up", growth, least=1, most=5
+            )
             target(f"{suffix}: megabytes", peak, most=1000)
 
 

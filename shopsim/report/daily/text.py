@@ -147,6 +147,8 @@ def levers(found: Findings, most: int | None = None) -> Section:
 
 def _gain(clock: Clock, lever: Lever) -> tuple[str, str]:
     gain, low, high = (span(clock, value * TICKS) for value in lever[2:])
+    if clock.unit and in_hours(clock, lever.gain_high - lever.gain_low) < 0.1:
+        low, high = (f"{in_hours(clock, value):,.2f} h" for value in lever[3:])
     return gain if lever.gain_low > 0 else "no clear gain", f"{low.removesuffix(' h')} to {high}"
 
 
