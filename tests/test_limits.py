@@ -1,6 +1,7 @@
 """Oversized input is refused at once, within a cap on memory and time."""
 
 import gzip
+import itertools
 import os
 import subprocess
 import zipfile
@@ -54,6 +55,37 @@ def assert_over_a_limit(reply):
 def test_scenarios(tmp_path, name):
     (tmp_path / name).write_text(TEXTS[name])
     assert_over_a_limit(capped("run", tmp_path / name))
+
+
+def sweeps(values, *keys):
+    return [f"--vary={key}={','.join(map(str, range(1, values + 1)))}" for key in keys]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["compare", "tiny", *sweeps(300, "setup", "move_time", "jobs.1.due")],
+        ["compare", "tiny", *sweeps(300, "setup", "move_time")],
+        ["solve", "classic", "--set=arrivals.jobs=5000", "--algorithm=nsga2:population=99999"],
+    ],
+    ids=["cases", "runs", "population"],
+)
+def test_products_of_sizes(command):
+    assert_over_a_limit(capped(*command))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"vary": {"setup": range(10**12)}}, "100,000 cases"),
+        ({"agents": itertools.repeat("spt")}, "10,000 agents"),
+        ({"replications": 10**6}, "10,000,000 runs"),
+        ({"workers": 10**6}, "workers"),
+    ],
+)
+def test_a_comparison_is_counted_before_its_scenario_is_read(arguments, words):
+    with pytest.raises(shopsim.InputError, match=words):
+        shopsim.compare("missing.toml", **arguments)
 
 
 def test_a_long_formula():

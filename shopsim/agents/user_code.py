@@ -12,6 +12,8 @@ import cloudpickle
 from shopsim.model.errors import InputError, suggest
 from shopsim.readers.reading import read_bytes
 
+MODULE_PREFIX = "_shopsim_user_"
+
 
 def find(path: Path, name: str) -> Any:
     module = _module(path)
@@ -31,7 +33,7 @@ def failure(path: Path, error: Exception) -> InputError:
 def _module(path: Path) -> ModuleType:
     source = read_bytes(path)
     # Named by its content, so that an experiment does not resume with changed code.
-    name = f"_shopsim_user_{hashlib.sha256(source).hexdigest()[:16]}"
+    name = MODULE_PREFIX + hashlib.sha256(source).hexdigest()[:16]
     if name not in sys.modules:
         if (folder := str(path.absolute().parent)) not in sys.path:
             sys.path.append(folder)  # for the modules beside it

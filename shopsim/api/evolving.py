@@ -6,7 +6,8 @@ from typing import Any
 from shopsim.agents.catalogue import expand, make_agent
 from shopsim.agents.dispatching.rule_file import FORMAT
 from shopsim.api.budgets import budget_of
-from shopsim.api.comparing import Comparison, compare, ranking_measure
+from shopsim.api.comparing import compare, ranking_measure
+from shopsim.api.comparison import Comparison
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment.evolution.breeding import GENERATIONS, Evolution, Ground
 from shopsim.experiment.folder import check_free, write_whole
@@ -75,12 +76,13 @@ def evolve(
     shop, seed, workers = as_scenario(scenario), check_seed(seed), worker_count(workers)
     measure = ranking_measure(measure, [shop])
     check_count("replications", replications, 100_000)
+    check_count("population", population, 100_000)
     budget = budget_of(seconds, generations, "generations", progress, GENERATIONS)
     if out is not None:
         check_free(Path(out), force)
     Trial(shop, seed).measure(make_agent("spt"))  # says why, if the shop cannot finish
     ground = Ground(shop, measure, workers)
-    evolution = Evolution(ground, check_count("population", population, 100_000), seed)
+    evolution = Evolution(ground, population, seed)
     rival = _best_built_in(ground, evolution)
     budget.restart()
     best = evolution.run(budget)

@@ -12,6 +12,7 @@ from shopsim.floor.floor import Floor
 from shopsim.log.history import History
 from shopsim.log.writer import Header
 from shopsim.model.agent import Agent
+from shopsim.model.errors import InputError
 from shopsim.model.events import Arrival, End, Work
 from shopsim.model.job import Job, Operation
 from shopsim.model.job_table import Floats
@@ -28,6 +29,21 @@ from shopsim.planning.wearing.plans import Plans as WearingPlans
 from shopsim.scenario.drawing import draw_world
 from shopsim.scenario.generation import Streams
 from shopsim.scenario.scenario import Scenario
+
+_MOST_IN_A_POPULATION = 200_000_000
+
+
+def _check_population(method: Any, operations: int, simulates: bool) -> None:
+    """Each plan holds a gene for each operation, and a result for each scenario."""
+    plans = max(getattr(method, "population", 1), getattr(method, "brood", 1))
+    width, what = max(
+        (operations, "operations"), (simulates * (method.scenarios or 0), "scenarios")
+    )
+    if plans * width > _MOST_IN_A_POPULATION:
+        raise InputError(
+            f"{plans:,} plans × {width:,} {what} is over the limit of {_MOST_IN_A_POPULATION:,}. "
+            "Lower the algorithm's population, brood or scenarios."
+        )
 
 
 class ShopProblem:
@@ -47,6 +63,7 @@ class ShopProblem:
         world = as_in_the_papers(
             draw_world(self._scenario, seed), self.objectives, seed, self._notes
         )
+        _check_population(method, len(world.jobs.delay), bool({*EXPECTED} & {*self.objectives}))
         orders = Orders(world)
         uncertainty = Uncertainty(orders, self.objectives, method, seed)
         return Task(
@@ -80,6 +97,7 @@ class WearingProblem:
     def task(self, method: Any, seed: int, workers: int) -> WearingTask:
         streams, mtbf = Streams(seed).child(10), self._machine.settings.mtbf
         plans = WearingPlans(self._machine.drawn(seed), streams.rng(0))
+        _check_population(method, plans.count, simulates=True)
         failures = streams.rng(1).exponential(mtbf, method.scenarios)
         return WearingTask(
             plans,

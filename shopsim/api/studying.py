@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from shopsim.api.comparing import Comparison, compare
+from shopsim.api.comparing import compare
+from shopsim.api.comparison import Comparison
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment import study as experiments
 from shopsim.experiment.folder import folder_for
@@ -60,8 +61,7 @@ class Study:
 
     def _indicators(self) -> Section:
         ratios = {name: self._column(name, "hypervolume_ratio") for name in experiments.VARIANTS}
-        usable = ~np.isnan(ratios["emoea"])
-        ranked = rank({n: each[usable] for n, each in ratios.items()} if usable.any() else {}, True)
+        ranked = rank(ratios, larger_is_better=True)
         rows = [
             (
                 each.agent,
@@ -78,12 +78,13 @@ class Study:
         headings = (
             "Variant",
             *map(objective_label, experiments.INDICATORS),
-            "p (Holm)",
+            "p",
             "Effect",
             "First plan (ms)",
         )
-        footer = "p and the effect compare hypervolume ratios with the best variant's."
-        return Section(f"Fronts at {usable.sum()} planning points", headings, rows, footer=footer)
+        footer = "p and the effect compare mean hypervolume ratios with the best variant's."
+        usable = np.isfinite(ratios["emoea"]).sum()
+        return Section(f"Fronts at {usable} planning points", headings, rows, footer=footer)
 
     def _stability(self) -> Section:
         rows = []

@@ -1,12 +1,15 @@
 """`shopsim compare`."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from shopsim.cli import options
 from shopsim.cli.terminal import say, show, working
+from shopsim.model.errors import InputError
 
 
 @options.loads_scenarios
@@ -37,18 +40,37 @@ def compare(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Rank agents on the same worlds, and say how sure the ranking is.
+    """Rank agents or cases on the same worlds, and say how sure the ranking is.
 
     Example: shopsim compare classic --agent rules --vary arrivals.load=0.8,0.9 --out results
     """
     with working("runs") as progress:
-        from shopsim.api import comparing
-        from shopsim.scenario.overrides import parse_value, split_commas
+        from shopsim.api import comparing, loading
+        from shopsim.experiment.comparison.cases import Source
+        from shopsim.scenario.now import read_now
+        from shopsim.scenario.overrides import followed_by, parse_value, split_commas
+        from shopsim.scenario.scenario import Scenario
         from shopsim.scenario.second_look import shops_to_compare
 
-        sweeps = options.pairs("--vary", vary)
+        sweeps, keywords, said = options.pairs("--vary", vary), loader.keywords(), set[str]()
+        if len(sweeps) < len(vary or ()):
+            raise InputError("--vary names a key twice. Give all its values at once: KEY=A,B,C.")
+        if loader.now:  # the present must not move on between cases
+            keywords["now"] = read_now(loader.now, loader.dates)
+
+        def load(files: list[str], changes: Mapping[str, Any]) -> Scenario:
+            if not changes:
+                return loader.load(*files)
+            given = keywords.copy()
+            given["overrides"] = followed_by(keywords["overrides"], changes)
+            scenario = loading.load(*files, **given)
+            for note in (note for note in scenario.notes if note not in said):
+                say(note)
+                said.add(note)
+            return scenario
+
         result = comparing.compare(
-            [loader.load(*each) for each in shops_to_compare(sources)],
+            [Source(partial(load, files)) for files in shops_to_compare(sources)],
             agents or "rules",
             replications=replications,
             seed=seed,

@@ -149,4 +149,5 @@ def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
     for key, equals, _ in split:
         if not equals or not key.strip():
             raise InputError(f"{option} {key}: expected KEY=VALUE. Add the missing part.")
-    return {key.strip(): value for key, _, value in split}
+    last = {key.strip(): place for place, (key, _, _) in enumerate(split)}
+    return {key: split[last[key]][2] for key in sorted(last, key=last.__getitem__)}

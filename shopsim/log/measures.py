@@ -32,6 +32,11 @@ MEASURES = {
 }
 
 COUNTS = ("jobs_finished", "reschedules")
+SHARES = ("late_share", "utilisation")
+NOT_TIMES = (*COUNTS, *SHARES, "mean_wip", "decision_seconds")
+
+LARGER_IS_BETTER = ("jobs_finished", "utilisation")
+"""Machines that stand idle less get through the same work sooner. All other measures are costs."""
 
 
 class Outcome(NamedTuple):

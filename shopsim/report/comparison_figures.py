@@ -5,34 +5,35 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from shopsim.experiment.comparison.findings import Findings
+from shopsim.experiment.comparison.findings import CaseRanking, Findings, Ranking, conversion
 from shopsim.report.colours import BLUE, DARK, GREY, RED
+from shopsim.report.comparison_text import subject
 from shopsim.report.style import LINES, MARKERS, literal, tidy
 from shopsim.report.wording import measure_label
 
 Estimate = tuple[float, float | None, float | None]
 
 
-def height_for(findings: Findings) -> float:
+def height_for(findings: Ranking) -> float:
     return 1.6 + 0.22 * len(findings.standings)
 
 
-def ranking(findings: Findings, axes: Axes) -> Axes:
+def ranking(findings: Ranking, axes: Axes) -> Axes:
     _dots(axes, findings, [(each.mean, each.low, each.high) for each in findings.standings])
     if findings.bound is not None:
         axes.axvline(findings.bound, color=RED, linestyle="--", linewidth=1, label="Bound")
     axes.set_xlabel(_label(findings, "mean"))
     _legend(axes)
-    return tidy(axes, findings.case.title, "x")
+    return tidy(axes, findings.title, "x")
 
 
-def differences(findings: Findings, axes: Axes) -> Axes:
+def differences(findings: Ranking, axes: Axes) -> Axes:
     standings = findings.standings
     _dots(axes, findings, [(s.difference, s.difference_low, s.difference_high) for s in standings])
     axes.axvline(0, color=DARK, linewidth=0.8)
     axes.set_xlabel(_label(findings, "paired difference"))
     _legend(axes)
-    return tidy(axes, findings.case.title, "x")
+    return tidy(axes, findings.title, "x")
 
 
 def sweeps(cases: Sequence[Findings]) -> list[tuple[str, list[Findings]]]:
@@ -52,8 +53,10 @@ def sweep(key: str, cases: Sequence[Findings], axes: Axes) -> Axes:
     places = values if numeric else list(range(len(values)))
     lines: dict[str, list[tuple[float, int, float, float]]] = defaultdict(list)
     for place, findings in sorted(zip(places, cases, strict=True), key=lambda pair: pair[0]):
+        factor = conversion(findings.measure, findings.case, cases[0].clock)
         for rank, each in enumerate(findings.standings):
-            lines[each.agent].append((place, rank, each.mean, (each.high or each.mean) - each.mean))
+            error = (each.high or each.mean) - each.mean
+            lines[each.agent].append((place, rank, factor * each.mean, factor * error))
     for n, name in enumerate(sorted(lines, key=lambda name: sum(row[1] for row in lines[name]))):
         xs, _, means, errors = zip(*lines[name], strict=True)
         if n < len(LINES):
@@ -63,17 +66,14 @@ def sweep(key: str, cases: Sequence[Findings], axes: Axes) -> Axes:
             label = "Others" if n == len(LINES) else None
             axes.plot(xs, means, color=GREY, linewidth=0.5, alpha=0.6, zorder=1, label=label)
     axes.set_xticks(places, [literal(str(value), 24) for value in values])
-    axes.set(
-        xlabel=literal(key),
-        ylabel=measure_label(cases[0].measure, cases[0].case.scenario.shop.clock),
-    )
+    axes.set(xlabel=literal(key), ylabel=measure_label(cases[0].measure, cases[0].clock))
     if lines:
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     fixed = [f"{k} = {value}" for k, value in cases[0].case.varied.items() if k != key]
     return tidy(axes, ", ".join([cases[0].case.name, *fixed]))
 
 
-def _dots(axes: Axes, findings: Findings, estimates: list[Estimate]) -> None:
+def _dots(axes: Axes, findings: Ranking, estimates: list[Estimate]) -> None:
     for tied, colour, marker, label in (
         (True, BLUE, "o", "Best or tied"),
         (False, GREY, "s", "Worse"),
@@ -85,9 +85,13 @@ def _dots(axes: Axes, findings: Findings, estimates: list[Estimate]) -> None:
         if rows:
             means = [estimates[row][0] for row in rows]
             axes.plot(means, rows, marker, color=colour, markersize=5, label=label)
-    names = [literal(each.agent, 40) for each in findings.standings]
-    axes.set_yticks(range(len(names)), names)
-    axes.set(ylim=(max(1, len(names)) - 0.4, -0.6), ylabel="Agent")
+    names, what = [each.agent for each in findings.standings], subject(findings)
+    if isinstance(findings, CaseRanking) and names and (keys := findings.cases[names[0]].varied):
+        # Each row would repeat the keys, and leave no room for the values.
+        names = [", ".join(map(str, findings.cases[name].varied.values())) for name in names]
+        what = "\n".join(literal(key, 30) for key in keys)
+    axes.set_yticks(range(len(names)), [literal(name, 40) for name in names])
+    axes.set(ylim=(max(1, len(names)) - 0.4, -0.6), ylabel=what)
 
 
 def _legend(axes: Axes) -> None:
@@ -95,7 +99,7 @@ def _legend(axes: Axes) -> None:
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
 
 
-def _label(findings: Findings, what: str) -> str:
+def _label(findings: Ranking, what: str) -> str:
     has_intervals = any(each.low is not None for each in findings.standings)
-    label = measure_label(findings.measure, findings.case.scenario.shop.clock)
+    label = measure_label(findings.measure, findings.clock)
     return f"{label}: {what}" + ", with 95% interval" * has_intervals

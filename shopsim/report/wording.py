@@ -7,12 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsim.experiment.statistics import half_width
-from shopsim.log.measures import MEASURES
+from shopsim.log.measures import MEASURES, NOT_TIMES, SHARES
 from shopsim.model.job_table import Floats
 from shopsim.model.time import Clock
-
-_SHARES = ("late_share", "utilisation")
-_PLAIN = ("jobs_finished", "mean_wip", "reschedules", "decision_seconds", *_SHARES)
 
 
 def number(value: float) -> str:
@@ -23,11 +20,11 @@ def number(value: float) -> str:
 
 
 def quantity(measure: str, value: float) -> str:
-    return f"{value:.1%}" if measure in _SHARES else number(value)
+    return f"{value:.1%}" if measure in SHARES else number(value)
 
 
 def unit(measure: str, clock: Clock) -> str:
-    return "" if measure in _PLAIN else clock.unit or ""
+    return "" if measure in NOT_TIMES else clock.unit or ""
 
 
 def time_label(clock: Clock, what: str = "Time") -> str:
@@ -37,7 +34,7 @@ def time_label(clock: Clock, what: str = "Time") -> str:
 def measure_label(measure: str, clock: Clock) -> str:
     label = MEASURES.get(measure) or objective_label(measure)
     is_time = measure in MEASURES or measure.startswith("expected_") or measure == "max_workload"
-    return time_label(clock, label) if is_time and measure not in _PLAIN else label
+    return time_label(clock, label) if is_time and measure not in NOT_TIMES else label
 
 
 def objective_label(objective: str) -> str:

@@ -29,23 +29,36 @@ def parse_value(text: str) -> Any:
 
 def split_commas(text: str) -> list[str]:
     """Split at the commas that stand outside all brackets and quotes."""
-    parts, depth, quoted = [""], 0, False
+    parts, depth, quote = [""], 0, ""
     for character in text:
-        quoted ^= character == '"'
-        depth += 0 if quoted else (character in "([{") - (character in ")]}")
-        if character == "," and depth == 0 and not quoted:
+        if quote:
+            quote = "" if character == quote else quote
+        elif character == '"' or (character == "'" and parts[-1].rstrip()[-1:] in "[{=,"):
+            quote = character  # elsewhere an apostrophe is part of a plain word
+        else:
+            depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth == 0 and not quote:
             parts.append("")
         else:
             parts[-1] += character
     return [part.strip() for part in parts if part.strip()]
 
 
+def keys_of(path: str) -> list[str]:
+    found = re.findall(r'"([^"]+)"|([^.]+)', path)
+    return [quoted or bare.strip() for quoted, bare in found] or [path]
+
+
+def followed_by(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes apply in order, so one that is made again goes to the end."""
+    return {path: value for path, value in earlier.items() if path not in later} | dict(later)
+
+
 def override(document: Document, changes: Mapping[str, Any]) -> Document:
     before, document = document, deepcopy(document) if changes else document
     for path, value in changes.items():
-        keys = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', path)]
         try:
-            _set(document, keys or [path], value)
+            _set(document, keys_of(path), value)
         except LookupError as error:
             raise InputError(f"cannot set {path}: {error.args[0]}") from None
     if any(document.get(key) != before.get(key) for key in ("machines", "variability")):

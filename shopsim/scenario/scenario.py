@@ -1,8 +1,9 @@
 """A checked scenario, and how a document becomes one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -54,6 +55,9 @@ class Scenario:
 
     real_flow_times: Mapping[str, float] = field(default_factory=dict, repr=False)
     """By job, if the scenario was read from a production log."""
+
+    _reload: "Callable[[Mapping[str, Any]], Scenario] | None" = field(default=None, repr=False)
+    """Reads its files again, with further overrides."""
 
     @property
     def agent(self) -> str | None:

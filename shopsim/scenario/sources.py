@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from os.path import isfile
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from shopsim.readers.tables.headings import by_role
 from shopsim.scenario.limits import MOST_NESTING, has_deep_key, nests_too_deep
 from shopsim.scenario.merging import with_tables
 from shopsim.scenario.now import PRESENT, When, bring_forward, read_now, starting_at
-from shopsim.scenario.overrides import override
+from shopsim.scenario.overrides import followed_by, keys_of, override
 from shopsim.scenario.scenario import Scenario, build_scenario, read_clock
 from shopsim.scenario.totals import totals_of
 
@@ -62,7 +63,8 @@ def load_scenario(
         ((_find(each), each) for each in sources), key=lambda each: not _is_toml(each[0])
     )
     paths, source = [path for path, _ in found], found[0][1]
-    first = {key: value for key, value in overrides.items() if key.split(".")[0] in _READ_FIRST}
+    first = {key: value for key, value in overrides.items() if keys_of(key)[0] in _READ_FIRST}
+    again = partial(_reload, [*map(Path.absolute, paths)], dict(overrides), _unread(reading))
     document, tables = _read(paths, reading)
     is_own = _is_toml(paths[0]) or reading.format == "toml"
     document = override(document, first)
@@ -91,7 +93,45 @@ def load_scenario(
         reading_doubts=reading.doubts,
         tables=reading.tables,
         real_flow_times=reading.flow_times,
+        _reload=partial(again, now if now == PRESENT else start),
     )
+
+
+def _reload(
+    paths: Sequence[Path],
+    overrides: Mapping[str, Any],
+    reading: Reading,
+    now: When | None,
+    changes: Mapping[str, Any],
+) -> Scenario:
+    return load_scenario([*map(str, paths)], followed_by(overrides, changes), _unread(reading), now)
+
+
+def _unread(reading: Reading) -> Reading:
+    """Its options, without what readers have added to it."""
+    return replace(reading, notes=[], doubts=[], tables=[], sheet_names=[], flow_times={})
+
+
+def changed(scenario: Scenario, changes: Mapping[str, Any], now: When | None = None) -> Scenario:
+    """A loaded scenario as it would be with these further overrides, and from `now`."""
+    first = {key: value for key, value in changes.items() if keys_of(key)[0] in _READ_FIRST}
+    if first and scenario._reload:
+        if scenario._reload({}).document != scenario.document:
+            raise InputError(f"the files of {scenario.name} have changed. Load it again.")
+        scenario = scenario._reload(first)
+    elif any(keys_of(key)[0] == "tables" for key in first):
+        raise InputError(f"{scenario.name} was not read from a file, so it can take no tables.")
+    else:
+        scenario = _rebuilt(scenario, first)
+    scenario = scenario if now is None else moved_to(scenario, now)
+    return _rebuilt(scenario, {key: changes[key] for key in changes if key not in first})
+
+
+def _rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    if not changes:
+        return scenario
+    built = build_scenario(override(scenario.document, changes), scenario.name, scenario.name)
+    return replace(built, tables=scenario.tables)
 
 
 def moved_to(scenario: Scenario, now: When) -> Scenario:

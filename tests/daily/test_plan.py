@@ -9,6 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import shopsim
+from shopsim.planning.daily.levers import SEARCHES, _lever
 from tests.helpers import job, scenario, shop
 from tests.strategies import shops
 
@@ -170,3 +171,13 @@ def test_a_large_book_gets_a_far_better_start_than_any_rule_gives():
     book = shop("ABCDE", *jobs)
     rule = shopsim.compare(scenario(book), "rules", replications=1).ranking["mean"][0]
     assert planned(book, evaluations=1).summary["weighted_tardiness"] < 0.95 * rule
+
+
+def test_the_best_of_many_useless_levers_is_seldom_a_clear_gain():
+    rng, tried = np.random.default_rng(0), 9
+
+    def some_gain():
+        luck = rng.normal(size=(tried, 2, SEARCHES, 1)) + rng.normal(size=(tried, 2, 1, 20))
+        return any(_lever("", *sides, tried).gain_low > 0 for sides in luck)
+
+    assert np.mean([some_gain() for _ in range(300)]) <= 0.05

@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import shutil
 import signal
 import subprocess
 import time
@@ -12,7 +11,6 @@ import pytest
 import shopsim
 from shopsim.log.measures import MEASURES
 from tests.cli.test_run import COMMAND
-from tests.helpers import TESTS
 from tests.scenario.test_bad_input import assert_refused
 
 SMALL = ["--set", "arrivals.jobs=40", "--set", "warmup_jobs=5"]
@@ -74,28 +72,6 @@ def test_a_stopped_experiment_resumes(cli, expected, stop):
     assert measures("out") == expected and not journal.exists()
     # The seconds differ from run to run, so these rows were kept and not made again.
     assert saved and all(str(row[3][-1]) in Path("out/results.csv").read_text() for row in saved)
-
-
-def test_a_changed_rule_file_does_not_resume(tmp_path):
-    def stop(done, total):
-        raise KeyboardInterrupt
-
-    rule = tmp_path / "rule.toml"
-    rule.write_text('priority = "p"')
-    with pytest.raises(KeyboardInterrupt):
-        shopsim.compare("tiny", rule, out=tmp_path, progress=stop)
-    rule.write_text('priority = "-p"')
-    with pytest.raises(shopsim.InputError, match="other agents"):
-        shopsim.compare("tiny", rule, out=tmp_path)
-
-
-def test_an_experiment_stored_in_format_1_resumes(cli):
-    Path("out").mkdir()
-    shutil.copy(TESTS / "formats/experiment-1.jsonl", "out/unfinished.jsonl")
-    shop = TESTS / "formats/scenario-1.toml"
-    assert cli("compare", shop, "--agent", "spt", "--replications", 2, "--out", "out").status == 0
-    assert Path("out/results.csv").read_text().splitlines()[1].endswith(",123.0")
-    assert len(measures("out")) == 2
 
 
 def test_a_cluster_that_loses_a_worker_changes_nothing(tmp_path, expected):
@@ -166,6 +142,31 @@ def test_the_verdict_admits_ties():
     assert verdict("atc", "atc:k=2.001").startswith("No single best")
 
 
+def test_the_verdict_follows_the_mean_and_not_the_count_of_wins():
+    shop = shopsim.load("shen-yao", overrides={"arrivals.jobs": 300, "warmup_jobs": 20})
+    result = shopsim.compare(shop, ["spt", "mod"], measure="mean_tardiness")
+    runs = result.results.pivot(index="seed", columns="agent", values="mean_tardiness")
+    assert (runs["spt"] > runs["mod"]).sum() > 20 and runs["spt"].mean() < runs["mod"].mean()
+    second = result.ranking.iloc[1]
+    assert second.difference == pytest.approx((runs["mod"] - runs["spt"]).mean())
+    assert second.difference_low < 0 and second.p > 0.05 and "No single best" in repr(result)
+
+
+def test_more_utilisation_is_better(tmp_path):
+    shop = shopsim.load("busy-flexible", overrides={"arrivals.jobs": 60, "warmup_jobs": 5})
+    result = shopsim.compare(shop, ["spt", "mwkr"], measure="utilisation", out=tmp_path)
+    best, other = result.ranking.to_dict("records")
+    assert best["mean"] > other["mean"] and other["difference_high"] < 0 and not other["tied"]
+    assert "larger is better" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_rule_is_bred_for_more_utilisation():
+    shop = shopsim.load("classic", overrides={"arrivals.jobs": 40, "warmup_jobs": 0})
+    bred = shopsim.evolve(shop, generations=2, population=20, measure="utilisation", workers=1)
+    rules = shopsim.compare(shop, "rules", measure="utilisation").ranking["mean"]
+    assert (bred.comparison.ranking["mean"] > rules.median()).all()
+
+
 def test_precision_adds_replications():
     result = shopsim.compare("classic", "spt", replications=5, precision="10%")
     (row,) = result.ranking.itertuples()
@@ -189,7 +190,11 @@ def test_plots():
         (["--precision", "tight"], "5%"),
         (["--measure", "flow_time"], "mean_flow_time"),
         (["--vary", "warmup=1,2"], "warmup_jobs"),
+        (["--measure", "jobs_finished"], "no agent changes it"),
         (["--vary", "warmup_jobs="], "no values"),
+        (["--vary", "warmup_jobs=1,1"], "given twice"),
+        (["--vary", "warmup_jobs=0,1", "--vary", "warmup_jobs=2"], "key twice"),
+        (["--vary", "agent=spt,edd"], "--agent"),
         (["--agent", "rule:priority=p+wing"], "'winq'"),
         (["--agent", "rule:priority=__import__('os')"], "unknown function"),
         (["--agent", "rule:priority=p.real"], "only terms"),

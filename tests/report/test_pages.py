@@ -110,7 +110,7 @@ def test_a_comparison(tmp_path, open_report, hostile):
     agents = {HOSTILE: "spt", "$a^$": "random"}
     shopsim.compare(hostile, agents, vary={"jobs.1.due": [0, 1]}, replications=8, out=tmp_path)
     page = open_report(tmp_path)
-    assert page.locator("svg").count() == 5 and page.locator(".verdict").count() == 2
+    assert page.locator("svg").count() == 9 and page.locator(".verdict").count() == 4
     assert set(agents) <= set(page.locator("svg text").all_text_contents())
     assert not page.locator("b").count()
 

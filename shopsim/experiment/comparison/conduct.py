@@ -1,6 +1,7 @@
 """Running a comparison's design, in rounds until it is precise enough."""
 
 import math
+from copy import deepcopy
 from itertools import chain
 
 from shopsim.agents.anticipate import Anticipate
@@ -11,7 +12,7 @@ from shopsim.experiment.comparison.design import Design, Precision
 from shopsim.experiment.comparison.journal import Journal
 from shopsim.experiment.comparison.ledger import Ledger
 from shopsim.experiment.comparison.tasks import TaskMaker
-from shopsim.experiment.comparison.workers import all_cores, hire
+from shopsim.experiment.comparison.workers import all_cores, hire, stop_idle_workers
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import half_width
 from shopsim.experiment.trial import Trial, compiled_form
@@ -43,6 +44,8 @@ def conduct(
         count = min(workers or (1 if quick else all_cores()), max(1, total - done))
         if count > 1 and not cluster:
             _compile_first(design)
+            if any(each.imports_users_code for each in design.fingerprints.values()):
+                stop_idle_workers()
         with hire(count, cluster) as work:
             for results in work(chain.from_iterable(maker.tasks(*m) for m in missing.items())):
                 if journal:
@@ -72,7 +75,7 @@ def _compile_first(design: Design) -> None:
     if any(type(agent) is Lookahead for agent in agents):  # too few jobs come for it to anneal
         planners.append(make_agent("anticipate"))
     for agent in rules[:1] + planners:
-        Trial(load_tiny(), 0).measure(agent)
+        Trial(load_tiny(), 0).measure(deepcopy(agent))
 
 
 def _next_round(design: Design, ledger: Ledger, had: dict[int, int]) -> dict[int, int]:
@@ -85,7 +88,10 @@ def _next_round(design: Design, ledger: Ledger, had: dict[int, int]) -> dict[int
         more = min(max(math.ceil(1.05 * count * excess**2), count + 5), 4 * count)
         if excess > 1 and count < design.precision.most_replications:
             wanted[case] = min(more, design.precision.most_replications)
-            ledger.grow(case, wanted[case])
+    if wanted and len(design.agents) == 1:  # its cases are compared, so they need the same seeds
+        wanted = dict.fromkeys(had, max(wanted.values()))
+    for case, count in wanted.items():
+        ledger.grow(case, count)
     return wanted
 
 

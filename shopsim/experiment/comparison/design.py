@@ -3,27 +3,15 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from shopsim.model.agent import Agent
-from shopsim.scenario.overrides import override
-from shopsim.scenario.scenario import Scenario, build_scenario
-from shopsim.scenario.writing import as_value
-
-
-@dataclass(frozen=True)
-class Case:
-    """A scenario with one value for each varied key."""
-
-    name: str
-    varied: Mapping[str, Any]
-    scenario: Scenario
-
-    @property
-    def title(self) -> str:
-        return ", ".join([self.name, *(f"{key} = {value}" for key, value in self.varied.items())])
+from shopsim.agents.user_code import MODULE_PREFIX
+from shopsim.experiment.comparison.cases import Case
+from shopsim.experiment.comparison.fingerprint import Fingerprint, of_shopsim
+from shopsim.model.agent import Agent, name_of
+from shopsim.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -47,44 +35,43 @@ class Design:
     measure: str
     precision: Precision | None = None
 
+    @cached_property
+    def fingerprints(self) -> dict[str, Fingerprint]:
+        return {name: Fingerprint(agent) for name, agent in self.agents.items()}
+
     def identity(self) -> dict[str, Any]:
         """What must be the same for an experiment to resume."""
         return {
             "cases": [[case.title, _digest(case.scenario)] for case in self.cases],
-            "agents": [[name, _code(agent)] for name, agent in self.agents.items()],
+            "agents": [[name, _files_read(agent)] for name, agent in self.agents.items()],
             "seed": self.seed,
             "replications": self.replications,
             "precision": self.precision and [self.measure, *vars(self.precision).values()],
+            "code": [each.digest for each in self.fingerprints.values()],
+            "shopsim": of_shopsim(),
         }
 
-
-def sweep(name: str, scenario: Scenario, vary: Mapping[str, Sequence[Any]]) -> list[Case]:
-    cases = []
-    for values in product(*vary.values()):
-        changes = dict(zip(vary, values, strict=True))
-        shown = {
-            k: v if isinstance(v, str | int | float) else as_value(v) for k, v in changes.items()
-        }
-        case = Case(name, shown, scenario)
-        if changes:
-            varied = build_scenario(override(scenario.document, changes), case.title, name)
-            case = replace(case, scenario=replace(varied, tables=scenario.tables))
-        cases.append(case)
-    return cases
+    def names_identify_agents(self) -> bool:
+        """Whether each is built in, or has all its code in the file that names it."""
+        return all(
+            name == name_of(agent)
+            and all(each.startswith(MODULE_PREFIX) for each in self.fingerprints[name].modules)
+            for name, agent in self.agents.items()
+        )
 
 
 def _digest(scenario: Scenario) -> str:
     return hashlib.sha256(json.dumps(scenario.document, default=str).encode()).hexdigest()[:16]
 
 
-def _code(agent: Agent) -> list[str]:
+def _files_read(agent: Agent) -> list[str]:
     """What an agent took from users' files, which may change under the same name.
 
     A module that was loaded from a file is named by its content.
     """
     parts = [type(agent), *getattr(agent, "priorities", ())]
     modules = [getattr(part, "__module__", "") for part in parts]
-    code = [module for module in modules if module.startswith("_shopsim_user")]
+    code = [module for module in modules if module.startswith(MODULE_PREFIX)]
     if read := getattr(agent, "read_from_file", None):
         code.append(hashlib.sha256(repr(read).encode()).hexdigest()[:16])
     return code

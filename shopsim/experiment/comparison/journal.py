@@ -4,29 +4,43 @@ Its first line identifies the experiment, and each other line is a `Result`, all
 """
 
 import json
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from shopsim.experiment.comparison.design import Design
 from shopsim.experiment.comparison.tasks import Result
 from shopsim.experiment.folder import JOURNAL, no_room
-from shopsim.model.errors import InputError
+from shopsim.model.errors import InputError, ShopsimWarning
 
 FORMAT = 1
 
 
 class Journal:
-    def __init__(self, folder: Path, identity: dict[str, Any], force: bool) -> None:
+    def __init__(self, folder: Path, design: Design, force: bool) -> None:
         self.path = folder / JOURNAL
-        self._header = json.loads(json.dumps({"format": FORMAT} | identity))
-        found = self._found()
-        self.resumes = found == self._header
-        if found and not self.resumes and not force:
-            keys = [key for key in self._header if found.get(key) != self._header[key]]
+        self._header = {"format": FORMAT} | design.identity()
+        found = {} if force else self._found()
+        self.resumes = bool(found)
+        wanted = json.loads(json.dumps(self._header))
+        is_old = found and found.get("shopsim") != wanted["shopsim"]
+        if is_old:  # its digests of code cannot be compared with these
+            del wanted["shopsim"], wanted["code"]
+        keys = [key for key in wanted if found.get(key) != wanted[key]]
+        keys += ["code"] * bool(is_old and not design.names_identify_agents())
+        if found and keys:
             raise InputError(
                 f"{folder} holds an unfinished experiment with other {' and '.join(keys)}. "
-                "Repeat its command to resume it, choose another folder, or add --force."
+                "Repeat its command with the same files and code to resume it, choose another "
+                "folder, or add --force to start afresh."
             )
+        if is_old:
+            message = (
+                f"{folder} holds runs of another version of shopsim, which are kept but may "
+                "differ from this one's. To make them all again, add --force."
+            )
+            warnings.warn(message, ShopsimWarning, stacklevel=3)
 
     def _found(self) -> dict[str, Any]:
         try:

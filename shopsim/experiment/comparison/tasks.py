@@ -1,5 +1,6 @@
 """The pieces of work that go to a worker, and what comes back."""
 
+import math
 import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from shopsim.experiment.comparison.design import Design
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent
-from shopsim.model.errors import InputError, ShopsimError
+from shopsim.model.errors import InputError, RunError, ShopsimError
 from shopsim.planning.rules.compiled import CompiledRule
 from shopsim.scenario.scenario import Scenario
 
@@ -53,6 +54,8 @@ def perform(task: Task) -> list[Result]:
                 if compiled_form(agent):
                     stateless[index] = agent
                 measures = trial.measure(agent)
+                for name in (name for name in MEASURES if not math.isfinite(measures[name])):
+                    raise RunError(f"{name} is {measures[name]}. Check the weights and times.")
                 outcome: list[float] | str = [measures[name] for name in MEASURES]
             except ShopsimError as error:
                 outcome = str(error)
@@ -69,7 +72,9 @@ class TaskMaker:
         self.rules: list[CompiledRule | None] = [compiled_form(a) for a in design.agents.values()]
         # Workers need the jobs only in their table, so the document goes without them.
         scenarios = [case.scenario for case in design.cases]
-        self._scenarios = [replace(each, document=each.shop_document()) for each in scenarios]
+        self._scenarios = [
+            replace(each, document=each.shop_document(), _reload=None) for each in scenarios
+        ]
 
     def tasks(self, case: int, missing: NDArray[np.bool_]) -> Iterator[Task]:
         """`missing` has a row for each replication and a column for each agent.

@@ -23,6 +23,13 @@ def all_cores() -> int:
     return int(cpu_count())
 
 
+def stop_idle_workers() -> None:
+    """joblib keeps its processes for the next call, with the modules that they have imported."""
+    from joblib.externals.loky import get_reusable_executor
+
+    get_reusable_executor(reuse=True).shutdown()
+
+
 @contextmanager
 def hire(count: int, cluster: str | None) -> Iterator[Workers]:
     if cluster:

@@ -13,7 +13,7 @@ from deap.tools import Logbook
 from shopsim.experiment.evolution.trees import Breeder, Candidate, prunings, tree_of
 from shopsim.experiment.trial import Trial
 from shopsim.kernels.dispatching.priority import FUSED
-from shopsim.log.measures import Measures
+from shopsim.log.measures import LARGER_IS_BETTER, Measures
 from shopsim.model.job_table import Floats
 from shopsim.planning.rules.built_in import RULES
 from shopsim.planning.rules.compiled import CompiledRule
@@ -61,6 +61,9 @@ class Ground:
         return scores
 
     def _avoidable(self, measures: Measures) -> float:
+        """Smaller is better, and never below 0."""
+        if self._measure in LARGER_IS_BETTER:  # a share, since the jobs finished are not ranked
+            return 1 - measures[self._measure]
         has_bound = self._measure == "weighted_tardiness"
         return measures[self._measure] - has_bound * measures["tardiness_bound"]
 

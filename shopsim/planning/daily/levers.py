@@ -20,7 +20,7 @@ from shopsim.planning.daily.search import Search, side_by_side
 from shopsim.search.optimiser import Budget
 
 SEARCHES = 4
-_T = 3.182  # Student's, for 95% and one search fewer
+_LEVEL = 0.05
 _MOST_SAMPLED, _FEWEST_SAMPLES = 150_000, 20  # operations for one plan
 
 
@@ -77,16 +77,27 @@ def try_levers(
             without.append(min(unchanged[0], unchanged[turn + 1], theirs, key=np.mean))
             ours = (tardiness(variant, each) for each in (own[turn], plan))
             changed.append(min(as_planned, *ours, key=np.mean))
-        return _lever(variant.change, np.array(without), np.array(changed))
+        return _lever(variant.change, np.array(without), np.array(changed), len(variants) - 1)
 
     levers = side_by_side([partial(lever, n) for n in range(1, len(variants))], workers, budget)
     return sorted(levers, key=lambda each: -each.gain)
 
 
-def _lever(change: str, without: Floats, changed: Floats) -> Lever:
-    """Both have a row for each search and a column for each draw."""
+def _lever(change: str, without: Floats, changed: Floats, tried: int) -> Lever:
+    """Both have a row for each search and a column for each draw.
+
+    The best of the `tried` levers is picked from these figures, so all the intervals must hold
+    together, and share the level by Bonferroni's inequality.
+    """
+    from scipy.special import stdtrit
+
     gains = without - changed
-    of_searches = gains.mean(axis=1).var(ddof=1) / len(gains)
-    of_draws = gains.mean(axis=0).var(ddof=1) / gains.shape[1] if gains.shape[1] > 1 else 0
-    gain, error = float(gains.mean()), sqrt(_T**2 * of_searches + 2**2 * of_draws)
+    error = sqrt(
+        sum(
+            stdtrit(len(means) - 1, _LEVEL / 2 / tried) ** 2 * means.var(ddof=1) / len(means)
+            for means in (gains.mean(axis=1), gains.mean(axis=0))
+            if len(means) > 1
+        )
+    )
+    gain = float(gains.mean())
     return Lever(change, float(changed.mean()), gain, gain - error, gain + error)

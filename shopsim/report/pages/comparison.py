@@ -9,36 +9,42 @@ from markupsafe import Markup
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 
-from shopsim.experiment.comparison.findings import Findings
+from shopsim.experiment.comparison.findings import Findings, Ranking
+from shopsim.log.measures import LARGER_IS_BETTER
 from shopsim.report import comparison_figures as figures
 from shopsim.report.comparison_text import section
 from shopsim.report.pages.rendering import render
 from shopsim.report.style import new_axes
 
 _MOST_DRAWN = 40
+_MOST_ROWS_DRAWN = 500
 _SIDE_BY_SIDE = 6.6
 
 
-def write_comparison_page(file: TextIO, cases: Sequence[Findings], notes: Sequence[str]) -> None:
-    def drawn(findings: Findings) -> list[Markup]:
+def write_comparison_page(
+    file: TextIO, cases: Sequence[Findings], rankings: Sequence[Ranking], notes: Sequence[str]
+) -> None:
+    def drawn(findings: Ranking) -> list[Markup]:
         height = figures.height_for(findings)
-        draws = (figures.ranking, figures.differences) if findings.standings else ()
+        fits = 0 < len(findings.standings) <= _MOST_ROWS_DRAWN
+        draws = (figures.ranking, figures.differences) if fits else ()
         return [_svg(draw(findings, new_axes(height, _SIDE_BY_SIDE))) for draw in draws]
 
     sweeps = figures.sweeps(cases)
-    if max(len(cases), len(sweeps)) > _MOST_DRAWN:
-        notes = [*notes, f"Only the first {_MOST_DRAWN} cases and sweeps have figures."]
+    if max(len(rankings), len(sweeps)) > _MOST_DRAWN:
+        notes = [*notes, f"Only the first {_MOST_DRAWN} tables and sweeps have figures."]
     render(
         file,
         "comparison.html",
         title="Comparison on " + ", ".join(dict.fromkeys(each.case.name for each in cases)),
         notes=notes,
+        better="larger" if cases[0].measure in LARGER_IS_BETTER else "smaller",
         sweeps=[
             _svg(figures.sweep(*each, new_axes(4, _SIDE_BY_SIDE))) for each in sweeps[:_MOST_DRAWN]
         ],
-        cases=[
+        rankings=[
             (each, section(each)._replace(footer=""), drawn(each) if place < _MOST_DRAWN else [])
-            for place, each in enumerate(cases)
+            for place, each in enumerate(rankings)
         ],
     )
 
