@@ -25,6 +25,7 @@ from shopsim.planning.options import Options, label, show, split_options
 from shopsim.planning.rescheduling.options import EmoeaOptions, Nsga2AgentOptions, Spea2AgentOptions
 from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
 from shopsim.planning.rules.formula import parse
+from shopsim.readers.inputs import Remembered, files_read, note_read, recording_reads
 from shopsim.readers.tables.saved_plan import read_saved_plan
 from shopsim.scenario.overrides import parse_value
 from shopsim.scenario.scenario import Scenario
@@ -59,11 +60,20 @@ PLANNERS: dict[str, tuple[type[Options], Callable[[str, Any], Agent], str]] = {
     "spea2": (Spea2AgentOptions, Rescheduler, "The same with SPEA2"),
 }
 
-_USER_CODE = re.compile(r"(.+?\.py):(\w+)(?:\+([\w-]+))?(?::(.*))?", re.DOTALL)
+_DRIVE = re.compile(r"[A-Za-z]:[\\/]")
+_USER_CODE = re.compile(r"(.+?\.py):(\w+)(?:\+([\w-]+))?(?::(.*))?", re.DOTALL | re.IGNORECASE)
 
 
+@recording_reads()
 def make_agent(spec: str, /, **options: Any) -> Agent:
     """The agent that `--agent SPEC` names. Keywords add options, which may be Python objects."""
+    agent = _build(spec, options)
+    if files := files_read():
+        vars(agent)["_files_read"] = Remembered(files)
+    return agent
+
+
+def _build(spec: str, options: dict[str, Any]) -> Agent:
     if code := _USER_CODE.fullmatch(spec.strip()):
         return _users_agent(code, options)
     if _is_rule_file(spec):
@@ -71,6 +81,10 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
         rule = _dispatcher(Path(spec).name, "rule", routing, stated | options, spec)
         rule.read_from_file = routing, stated
         return rule
+    if file := re.match(r"[^=]+\.py(?=$|:)", spec.strip(), re.IGNORECASE):
+        raise InputError(f"unknown agent '{file[0]}'. Name a class in it, as in {file[0]}:MyAgent.")
+    if _DRIVE.match(spec):
+        raise InputError(f"{spec}: there is no such rule file. Check the path.")
     name, _, listed = (part.strip() for part in spec.partition(":"))
     options = split_options(listed, f"agent {name}") | options
     title = label(name, options)
@@ -80,7 +94,6 @@ def make_agent(spec: str, /, **options: Any) -> Agent:
     if kind not in PLANNERS:
         remedy = suggest(kind, [*PLANNERS, "rule", *RULES])
         remedy = {"rules": "Only compare takes it."}.get(kind, remedy)
-        remedy = f"Name a class in it, as in {name}:MyAgent." if kind.endswith(".py") else remedy
         raise InputError(f"unknown agent '{kind}'. {remedy}")
     if routing:
         raise InputError(f"agent {kind} picks its own machines. Leave out '+{routing}'.")
@@ -97,6 +110,7 @@ def as_agent(agent: AgentLike) -> Agent:
     if isinstance(agent, str | Path):
         return make_agent(str(agent))
     if isinstance(agent, Agent):
+        note_read(*getattr(agent, "_files_read", ()))
         return agent
     if isinstance(agent, type) and issubclass(agent, Agent):
         return agent()
@@ -112,7 +126,7 @@ def default_agent(named: str | None, source: str) -> Agent:
     name, _, listed = (part.strip() for part in named.partition(":"))
     kind, known = name.lower().partition("+")[0].strip(), [*PLANNERS, "rule", *RULES]
     try:
-        if kind not in known or ".py:" in named:
+        if kind not in known or ".py:" in named.lower():
             raise InputError(f"'{name:.60}' is no built-in agent. {suggest(kind, known)}")
         options = split_options(listed, f"agent {name}")
         if "plan" in options or options.get("rule", "spt").partition("+")[0] not in RULES:
@@ -137,7 +151,7 @@ def advise(agents: Iterable[Agent], scenarios: Iterable[Scenario]) -> None:
             f"{published[0].name} is a published method for lightly loaded shops, and "
             f"{loaded.name} is loaded. Expect less tardiness from --agent anticipate."
         )
-        warnings.warn(message, ShopsimWarning, stacklevel=3)
+        warnings.warn(message, ShopsimWarning, stacklevel=4)
 
 
 def expand(spec: str) -> list[str]:

@@ -29,6 +29,7 @@ from shopsim.experiment.simulation import Progress
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import InputError, RunError, ShopsimWarning, suggest
+from shopsim.readers.inputs import note_read, recording_reads
 from shopsim.scenario.now import When, read_now
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.sources import changed
@@ -43,6 +44,7 @@ _Item = TypeVar("_Item")
 _Shop = Scenario | PathLike | Source
 
 
+@recording_reads()
 def compare(
     scenarios: _Shop | Iterable[_Shop],
     agents: AgentLike | Iterable[AgentLike] | Mapping[str, AgentLike] = "rules",
@@ -83,8 +85,8 @@ def compare(
     measure = ranking_measure(measure, [case.scenario for case in cases])
     design = Design(cases, named, seed, int(replications), measure, wanted)
     journal = None if out is None else Journal(Path(out), design, force)
-    tables = [table for case in cases for table in case.scenario.tables]
-    folder = folder_for(journal.path.parent, force or journal.resumes, tables) if journal else None
+    note_read(*(file for case in cases for file in case.scenario.files))
+    folder = folder_for(journal.path.parent, force or journal.resumes) if journal else None
     try:
         result = Comparison(design, conduct(design, journal, workers, cluster, progress))
     except (KeyboardInterrupt, RunError) as error:
@@ -95,7 +97,7 @@ def compare(
     if folder:
         result._save(folder)
     for complaint in result._complaints():
-        warnings.warn(complaint, ShopsimWarning, stacklevel=2)
+        warnings.warn(complaint, ShopsimWarning, stacklevel=3)
     return result
 
 

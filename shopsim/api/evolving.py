@@ -10,10 +10,12 @@ from shopsim.api.comparing import compare, ranking_measure
 from shopsim.api.comparison import Comparison
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment.evolution.breeding import GENERATIONS, Evolution, Ground
+from shopsim.experiment.evolution.trees import Candidate
 from shopsim.experiment.folder import check_free, write_whole
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.model.agent import Agent
+from shopsim.readers.inputs import recording_reads
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.writing import as_toml
 
@@ -55,6 +57,7 @@ class EvolvedRule:
         return f"<pre>{escape(self.formula)}</pre>{self.comparison._repr_html_()}"
 
 
+@recording_reads()
 def evolve(
     scenario: Scenario | PathLike,
     *,
@@ -85,22 +88,29 @@ def evolve(
     evolution = Evolution(ground, population, seed)
     rival = _best_built_in(ground, evolution)
     budget.restart()
-    best = evolution.run(budget)
-    result = EvolvedRule(best.text, best.balance)
-    agents = {"evolved": result.agent, rival: make_agent(rival)}
-    result.comparison = compare(
-        shop, agents, replications=replications, seed=seed, measure=measure, workers=1
-    )
+    try:
+        best = evolution.run(budget)
+        result = EvolvedRule(best.text, best.balance)
+        agents = {"evolved": result.agent, rival: make_agent(rival)}
+        result.comparison = compare(
+            shop, agents, replications=replications, seed=seed, measure=measure, workers=1
+        )
+    except KeyboardInterrupt as interrupt:
+        if leader := evolution.leader:
+            interrupt.add_note(f"The best rule so far, untested, is {leader.text}.")
+            if out is not None:
+                remark = f"Evolved for {shop.name}. Interrupted, and untested."
+                _write(Path(out), leader, remark, force)
+                interrupt.add_note(f"It is in {out}.")
+        raise
     if out is not None:
-        keys = {
-            "format": FORMAT,
-            "priority": best.text,
-            "routing": "balanced",
-            "balance": best.balance,
-        }
-        remarks = [f"Evolved for {shop.name}. Change in {result._change()}."]
-        write_whole(Path(out), as_toml(keys, remarks), force)
+        _write(Path(out), best, f"Evolved for {shop.name}. Change in {result._change()}.", force)
     return result
+
+
+def _write(out: Path, rule: Candidate, remark: str, force: bool) -> None:
+    keys = {"format": FORMAT, "priority": rule.text, "routing": "balanced", "balance": rule.balance}
+    write_whole(out, as_toml(keys, [remark]), force)
 
 
 def _best_built_in(ground: Ground, evolution: Evolution) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from shopsim.api.running import run
 from shopsim.experiment.folder import write_whole
 from shopsim.model.time import SECONDS_IN, Clock
+from shopsim.readers.inputs import note_read, recording_reads
 from shopsim.readers.tables.variability import FEWEST_REPEATS, Variability, log_variability
 from shopsim.report.wording import Section, number, time_label
 from shopsim.scenario.scenario import Scenario
@@ -106,7 +107,9 @@ def _variability_text(found: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
+@recording_reads()
 def write_scenario(scenario: Scenario, out: Path, force: bool) -> None:
+    note_read(*scenario.files)
     remarks = [*scenario.notes, *(f"Warning: {doubt}" for doubt in scenario.reading_doubts)]
     write_whole(out, as_toml({"name": scenario.name} | scenario.document, remarks), force)
 

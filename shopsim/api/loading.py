@@ -7,6 +7,7 @@ from typing import Any
 from shopsim.agents.catalogue import default_agent
 from shopsim.experiment.comparison.workers import all_cores
 from shopsim.model.errors import InputError
+from shopsim.readers.inputs import note_read
 from shopsim.readers.reading import Listed, Reading
 from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
@@ -66,6 +67,7 @@ def _as_list(listed: Listed | None) -> Sequence[str]:
 
 def as_scenario(scenario: Scenario | PathLike, now: When | None = None) -> Scenario:
     if isinstance(scenario, Scenario):
+        note_read(*scenario.files)
         return scenario if now is None else moved_to(scenario, now)
     return load(scenario, now=now)
 

@@ -20,6 +20,7 @@ from shopsim.model.time import LONGEST, TICKS, Clock, to_ticks
 from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.carrying import Carried
 from shopsim.planning.daily.today import Request, Today, plan_today
+from shopsim.readers.inputs import recording_reads, same_file
 from shopsim.readers.literals import parse_span
 from shopsim.readers.tables.previous_plan import read_previous_plan
 from shopsim.report.daily import tables, text
@@ -28,6 +29,7 @@ from shopsim.scenario.now import PRESENT, When
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.sources import load_tiny
 from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import stopping_on_interrupt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -156,6 +158,7 @@ class DailyPlan:
         folder.commit()
 
 
+@recording_reads()
 def plan(
     scenario: Scenario | PathLike,
     *more_tables: PathLike,
@@ -195,20 +198,23 @@ def plan(
     budget = budget_of(seconds, evaluations, "evaluations", progress, 1)
     check_count("samples", samples, _MOST_SAMPLED // shop.job_count)
     frozen, book = _as_ticks(freeze, shop.shop.clock), Book(shop, check_seed(seed))
-    old = None if previous is None else read_previous_plan(Path(previous), shop.shop.clock)
+    renews = previous is not None and out is not None and same_file(Path(previous), Path(out))
+    with recording_reads(apart=renews):  # that plan is then moved, and not replaced
+        old = None if previous is None else read_previous_plan(Path(previous), shop.shop.clock)
     carried = Carried(book, old) if old else None
     if old and old.orders.keys().isdisjoint(book.world.job_names):
         warnings.warn(
-            f"{os.fspath(previous or '')} has none of these orders.", ShopsimWarning, stacklevel=2
+            f"{os.fspath(previous or '')} has none of these orders.", ShopsimWarning, stacklevel=3
         )
-    folder = None if out is None else folder_for(out, force, shop.tables, PLAN_RESULTS)
+    folder = None if out is None else folder_for(out, force, PLAN_RESULTS, keep_earlier=renews)
     request = Request(budget, worker_count(workers), seed, samples, confidence, carried, frozen)
     if seconds:  # so that compiling does not eat the time
         plan_today(Book(load_tiny(), 0), Request(Budget(100), 1, 0, 2, confidence))
     budget.restart()
-    result = DailyPlan(plan_today(book, request))
-    if folder:
-        result._save(folder)
+    with stopping_on_interrupt(budget):
+        result = DailyPlan(plan_today(book, request))
+        if folder:
+            result._save(folder)
     return result
 
 

@@ -1,6 +1,7 @@
 """The two kinds of problem that `solve` takes: a job shop's orders, and a wearing machine."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,7 @@ class ShopProblem:
         return self._notes + task.uncertainty.notes + ignored * any(self._scenario.outages)
 
     def plans(self, task: Task, genes: Any, label: str) -> Plans:
+        @lru_cache(maxsize=1)
         def history(index: int) -> History:
             """A plan's times come from the floor, so they are what following it would give."""
             agent: Agent = Follower(label, task.orders.saved_plan(genes[index]))

@@ -10,7 +10,7 @@ from shopsim.agents.catalogue import AgentLike, as_agent
 from shopsim.api.loading import PathLike
 from shopsim.api.running import Run
 from shopsim.experiment import what_if
-from shopsim.experiment.folder import LOG, Folder
+from shopsim.experiment.folder import LOG, RESULTS, Folder, folder_for
 from shopsim.experiment.simulation import Progress
 from shopsim.log.history import History
 from shopsim.log.measures import MEASURES, Measures, measure_history
@@ -18,6 +18,7 @@ from shopsim.log.reader import read_log
 from shopsim.log.tables import Table
 from shopsim.model.errors import InputError, ShopsimWarning
 from shopsim.model.time import to_ticks, to_units
+from shopsim.readers.inputs import note_read, recording_reads, same_file
 from shopsim.report.wording import Section, number, quantity, signed
 from shopsim.scenario.values import read_instant
 
@@ -80,6 +81,7 @@ class WhatIf(Run):
         super()._save(folder)
 
 
+@recording_reads()
 def replay(
     log: PathLike,
     agent: AgentLike | None = None,
@@ -97,8 +99,11 @@ def replay(
         raise InputError("--from needs an agent to hand over to. Add --agent.")
     path = Path(log) / LOG if Path(log).is_dir() else Path(log)
     decider = None if agent is None else as_agent(agent)
-    folder = None if out is None else Folder(Path(out), force)
-    with folder.text(LOG) if folder and not decider else nullcontext() as copy:
+    note_read(path)
+    stays = out is not None and not decider and same_file(path, Path(out, LOG))
+    results = [name for name in RESULTS if not (stays and name == LOG)]
+    folder = None if out is None else folder_for(out, force, results)
+    with folder.text(LOG) if folder and not (decider or stays) else nullcontext() as copy:
         logged = read_log(path, copy)
     result = Run._of(logged, measure_history(logged))
     if decider:
@@ -106,7 +111,7 @@ def replay(
         with folder.log() if folder else nullcontext() as new_log:
             result = WhatIf(*what_if.run_again(logged, decider, start, new_log, progress), result)
     for note in result._notes:
-        warnings.warn(note, ShopsimWarning, stacklevel=2)
+        warnings.warn(note, ShopsimWarning, stacklevel=3)
     if folder:
         result._save(folder)
     return result

@@ -20,6 +20,7 @@ from shopsim.log.writer import Header
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
 from shopsim.model.time import to_units
+from shopsim.readers.inputs import recording_reads
 from shopsim.report.wording import Section, summary_rows
 from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
@@ -124,6 +125,7 @@ def _simulated(scenario: Scenario, agent: Agent, seed: int) -> History:
     return run_scenario(scenario, agent, seed)[0]
 
 
+@recording_reads()
 def run(
     scenario: Scenario | PathLike,
     agent: AgentLike | None = None,
@@ -150,7 +152,7 @@ def run(
         return Run(
             header_for(shop, decider, seed), measures, partial(_simulated, shop, decider, seed)
         )
-    folder = None if out is None else folder_for(out, force, shop.tables)
+    folder = None if out is None else folder_for(out, force)
     with folder.log() if folder else nullcontext() as log:
         result = Run._of(*run_scenario(shop, decider, seed, log, progress))
     if folder:

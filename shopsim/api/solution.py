@@ -39,9 +39,16 @@ class Solution:
         plans: Plans,
         facts: dict[str, Any],
         notes: list[str],
+        interrupted: bool = False,
     ) -> None:
         self._front, self._plans, self._facts, self._notes = front, plans, facts, notes
         self._errors = errors
+
+        self.interrupted = interrupted
+        """Whether Ctrl-C cut the search short. The plans are then the best so far."""
+
+        if interrupted:
+            self._notes = ["Interrupted: these are the best plans so far.", *notes]
 
         self.choice = best_utility(front)
         """The chosen plan's row in `front`."""
@@ -139,6 +146,6 @@ class Solution:
         folder.table("schedule.csv", self._schedule_table(self.choice))
         with folder.text("report.html") as file:
             what = self._title(), self._front, self.choice, self._plans.history
-            write_solution_page(file, *what, self._section(), self._notes)
+            write_solution_page(file, *what, self._section(), self._notes, self.interrupted)
         folder.json("summary.json", self.summary)
         folder.commit()

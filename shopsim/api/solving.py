@@ -14,12 +14,15 @@ from shopsim.experiment.simulation import Progress
 from shopsim.model.plan import Front
 from shopsim.planning import catalogue
 from shopsim.planning.objectives import Objective
+from shopsim.planning.task import Task
 from shopsim.planning.wearing.machine import COSTS, GENERATOR, WearingMachine, load_wearing
+from shopsim.readers.inputs import note_read, recording_reads
 from shopsim.readers.reading import Reading
 from shopsim.scenario.now import When
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.sources import load_tiny
 from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import stopping_on_interrupt
 
 _WARM_UP = 2500
 
@@ -41,6 +44,7 @@ def _listed(objectives: str | Sequence[Objective] | None) -> Sequence[Objective]
     return objectives.split(",") if isinstance(objectives, str) else objectives
 
 
+@recording_reads()
 def solve(
     scenario: Scenario | WearingMachine | PathLike,
     objectives: str | Sequence[Objective] | None = None,
@@ -71,24 +75,30 @@ def solve(
     budget = budget_of(
         seconds, evaluations, "evaluations", progress, method.default_evaluations(task)
     )
-    folder = None if out is None else folder_for(out, force, subject.tables)
+    note_read(*subject.tables)  # a wearing machine may have been loaded earlier
+    folder = None if out is None else folder_for(out, force)
     if seconds and not any(map(callable, [*(_listed(objectives) or ()), *options.values()])):
         _compile(subject, problem.objectives, label)
+    if isinstance(task, Task):
+        task.budget = budget
     budget.restart()
     started = perf_counter()
-    found = method.solve(task, budget)
-    facts = {
-        "scenario": problem.name,
-        "algorithm": label,
-        "seed": seed,
-        "evaluations": budget.spent,
-    }
-    facts["seconds"] = perf_counter() - started
-    (genes, values), errors = task.judge(found)
-    front = Front(problem.objectives, values, problem.weights)
-    result = Solution(front, errors, problem.plans(task, genes, label), facts, problem.notes(task))
-    if folder:
-        result._save(folder)
+    with stopping_on_interrupt(budget):
+        found = method.solve(task, budget)
+        facts = {
+            "scenario": problem.name,
+            "algorithm": label,
+            "seed": seed,
+            "evaluations": budget.spent,
+            "seconds": perf_counter() - started,
+        }
+        interrupted = budget.stopped
+        (genes, values), errors = task.judge(found)
+        front = Front(problem.objectives, values, problem.weights)
+        plans = problem.plans(task, genes, label)
+        result = Solution(front, errors, plans, facts, problem.notes(task), interrupted)
+        if folder:
+            result._save(folder)
     return result
 
 

@@ -1,5 +1,6 @@
 """`shopsim.study` and its result."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ from shopsim.api.comparison import Comparison
 from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment import study as experiments
 from shopsim.experiment.folder import folder_for
+from shopsim.experiment.processes import in_processes
 from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import interval, rank
 from shopsim.log.tables import Table
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats
 from shopsim.model.preferences import OBJECTIVES
+from shopsim.readers.inputs import recording_reads
 from shopsim.report.wording import Section, objective_label, p_value, with_interval
 from shopsim.scenario.scenario import Scenario
 
@@ -116,6 +119,7 @@ class Study:
         return "".join(section.html() for section in self._sections)
 
 
+@recording_reads()
 def study(
     scenario: Scenario | PathLike = "shen-yao",
     *,
@@ -132,12 +136,10 @@ def study(
     """Repeat Shen and Yao's experiments: `runs` searches at each of some evenly spread `points`
     of one run, and `replications` whole runs of the optimisers and of twelve rules.
     """
-    from joblib import Parallel, delayed
-
     shop, seed, workers = as_scenario(scenario), check_seed(seed), worker_count(workers)
     for name, count in (("points", points), ("runs", runs), ("replications", replications)):
         check_count(name, count, 100_000)
-    folder = None if out is None else folder_for(out, force, shop.tables)
+    folder = None if out is None else folder_for(out, force)
     frozen = experiments.planning_points(shop, seed, evaluations)
     if len(frozen) < 2:
         raise InputError(f"{shop.name} has no planning point after the first. Add some failures.")
@@ -146,9 +148,9 @@ def study(
         n: experiments.first_plan_seconds(frozen[0], n, seeds, evaluations) for n in _OPTIMISERS
     }
     chosen = np.unique(np.linspace(1, len(frozen) - 1, points).round().astype(int)).tolist()
-    tasks = (delayed(experiments.examine)(frozen[n], weights, seeds, evaluations) for n in chosen)
+    examine = partial(experiments.examine, weights=weights, seeds=seeds, evaluations=evaluations)
     rows: list[dict[str, Any]] = []
-    for done, found in enumerate(Parallel(workers, return_as="generator", max_nbytes=None)(tasks)):
+    for done, found in enumerate(in_processes(workers, examine, [frozen[n] for n in chosen], True)):
         rows += [
             {"point": chosen[done], "operations": len(frozen[chosen[done]].tasks)} | r
             for r in found

@@ -2,15 +2,15 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from shopsim.api.loading import load
-from shopsim.experiment.folder import check_free, no_room
+from shopsim.experiment.folder import check_free
 from shopsim.model.errors import InputError, ShopsimWarning, some
 from shopsim.readers.document import Document
+from shopsim.readers.inputs import recording_reads
 from shopsim.scenario.overrides import override
 from shopsim.scenario.scenario import Scenario, build_shop, read_clock
 from shopsim.scenario.second_look import reread
@@ -23,23 +23,24 @@ class Written(NamedTuple):
     remarks: list[str]
 
 
+@recording_reads()
 def write_template(
     sources: Sequence[str], keywords: Mapping[str, Any], out: Path, force: bool
 ) -> Written:
     """The orders are not copied in: they change daily, and the shop does not."""
     if out.suffix.lower() != ".xlsx":
         raise InputError(f"--out {out}: a workbook's name ends in .xlsx. Name one like shop.xlsx.")
-    _check_unread(out, [Path(each) for each in sources])
     document, tables, remarks = _shop(sources, keywords)
-    _check_unread(out, tables)
-    check_free(out, force)
+    folder = check_free(out, force)
     options, stated, _ = reread(sources, tables, keywords)
     clock = read_clock(document, sources[0] if sources else "--set")
     shop = ShopRows(document, clock)
     rows = shop.rows | {
         "Settings": setting_rows(options, clock.unit if "time_unit" in stated else None)
     }
-    _write_whole(out, as_workbook(rows))
+    with folder.binary(out.name) as file:
+        file.write(as_workbook(rows))
+    folder.commit()
     if shop.left_out:
         remarks.append(
             f"Warning: {out} has no place for {some(shop.left_out, 20)}. Keep a scenario file "
@@ -78,22 +79,3 @@ def _load(sources: Sequence[str], keywords: Mapping[str, Any]) -> Scenario:
             if keywords["now"] or "--now" not in str(error):
                 raise
         return load(*sources, **{**keywords, "now": "today"})
-
-
-def _check_unread(out: Path, inputs: Sequence[Path]) -> None:
-    for path in inputs:
-        with suppress(OSError):
-            if path.samefile(out):
-                raise InputError(f"--out {out} would replace a file that is read. Name another.")
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    partial = path.with_name(f"{path.name}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:
-        raise no_room(path, error) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()

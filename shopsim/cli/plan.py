@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from shopsim.cli import options
-from shopsim.cli.terminal import say, show, working
+from shopsim.cli.terminal import INTERRUPTED, say, show, working
 
 
 @options.loads_scenarios
@@ -59,4 +59,4 @@ def plan(
     if out:
         say(f"The plan is in {out}: plan.xlsx to print, and report.html.")
     if result.interrupted:
-        raise typer.Exit(130)
+        raise typer.Exit(INTERRUPTED)

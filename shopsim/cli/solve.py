@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from shopsim.cli import options
-from shopsim.cli.terminal import say, show, working
+from shopsim.cli.terminal import INTERRUPTED, say, show, working
 
 
 @options.loads_scenarios
@@ -48,3 +48,5 @@ def solve(
     show(result, as_json)
     if out:
         say(f"Results are in {out}.")
+    if result.interrupted:
+        raise Exit(INTERRUPTED)

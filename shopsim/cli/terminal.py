@@ -1,13 +1,20 @@
 """Talking to the terminal: results on standard output, everything else on standard error."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import typer
+
+from shopsim.cli.interrupts import if_unanswered
+from shopsim.model.errors import raise_if_interrupt
+
+INTERRUPTED = 130
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -28,6 +35,20 @@ def show(result: Any, as_json: bool) -> None:
 @contextmanager
 def working(counted: str) -> Iterator[Callable[[int, int], None]]:
     """Shows a progress bar on a terminal, announces compilation, and answers Ctrl-C."""
+    try:
+        try:
+            with _progress(counted) as progress:
+                yield progress
+        except Exception as error:
+            raise_if_interrupt(error)
+            raise
+    except KeyboardInterrupt as interrupt:
+        say(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", [])]))
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def _progress(counted: str) -> Iterator[Callable[[int, int], None]]:
     from rich import progress
     from rich.console import Console
 
@@ -44,14 +65,12 @@ def working(counted: str) -> Iterator[Callable[[int, int], None]]:
         disable=not sys.stderr.isatty(),
     )
     task = bar.add_task("", total=None)
-    try:
-        with (
-            bar,
-            on_compile(
-                lambda: say("Compiling kernels on first use, for up to a minute. They are kept.")
-            ),
-        ):
-            yield lambda done, total: bar.update(task, completed=done, total=total)
-    except KeyboardInterrupt as interrupt:
-        say(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", [])]))
-        raise typer.Exit(130) from None
+
+    def give_up() -> None:
+        bar.stop()
+        say("Interrupted.")
+        os._exit(INTERRUPTED)
+
+    announce = partial(say, "Compiling kernels on first use, for up to a minute.")
+    with bar, on_compile(announce) as is_compiling, if_unanswered(give_up, is_compiling):
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,22 +1,24 @@
 """The folder that results go to. A file there is either whole or named as partial."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from io import BytesIO
-from itertools import product
+from itertools import count, product
 from os import PathLike
-from os.path import isfile
+from os.path import exists, isdir, isfile, lexists
 from pathlib import Path
-from tempfile import TemporaryFile
+from shutil import rmtree
 from typing import Any, TextIO
+from uuid import uuid4
 
 from shopsim.log.tables import Table
 from shopsim.model.errors import InputError, RunError
+from shopsim.readers.inputs import files_read, same_file
 
 LOG = "events.jsonl"
 JOURNAL = "unfinished.jsonl"
-_RESULTS = (
+RESULTS = (
     "summary.json",
     LOG,
     "schedule.csv",
@@ -28,7 +30,7 @@ _RESULTS = (
     "report.html",
 )
 _OF_A_PLAN = ("dispatch.csv", "orders.csv", "machines.csv", "levers.csv", "plan.xlsx")
-PLAN_RESULTS = (*_RESULTS, *_OF_A_PLAN)
+PLAN_RESULTS = (*RESULTS, *_OF_A_PLAN)
 
 
 def no_room(path: Path, error: OSError) -> RunError:
@@ -37,8 +39,11 @@ def no_room(path: Path, error: OSError) -> RunError:
 
 def check_free(path: Path, force: bool) -> "Folder":
     """The folder in which this one file can be written."""
-    if path.is_dir() or (path.exists() and not force):
+    _make(path.parent)
+    _check_unread(path.parent, [path.name], "Choose another file.")
+    if isdir(path) or (exists(path) and not force):
         raise InputError(f"{path} exists. Choose another file, or replace one with --force.")
+    _check_closed(path)
     return Folder(path.parent, force=True, results=())
 
 
@@ -51,39 +56,41 @@ def write_whole(path: Path, text: str, force: bool) -> None:
 
 
 def folder_for(
-    out: str | PathLike[str], force: bool, inputs: Iterable[Path], results: Sequence[str] = _RESULTS
+    out: str | PathLike[str],
+    force: bool,
+    results: Sequence[str] = RESULTS,
+    keep_earlier: bool = False,
 ) -> "Folder":
-    """A user's table may well be called jobs.csv, and not even --force may cost them that."""
+    """Call it once all input has been read."""
+    _make(Path(out))
     if all(isfile(Path(out, name)) for name in (_OF_A_PLAN[0], "summary.json")):
-        results = PLAN_RESULTS
-    for read, name in product(inputs, results):
-        with suppress(OSError):
-            if read.samefile(Path(out, name)):
-                raise InputError(f"results in {out} would replace {read}. Choose another folder.")
+        results = list(dict.fromkeys([*results, *_OF_A_PLAN]))
+    _check_unread(Path(out), [*results, JOURNAL], "Choose another folder.")
     for name in _OF_A_PLAN[1:] if not isfile(Path(out, _OF_A_PLAN[0])) else ():
         if name in results and isfile(Path(out, name)):
             raise InputError(
                 f"{Path(out, name)} is of no plan, and would be lost. Choose another folder."
             )
-    return Folder(Path(out), force, results)
+    return Folder(Path(out), force, results, keep_earlier)
 
 
 class Folder:
     """New files are staged beside the old, and replace them only when all are written."""
 
-    def __init__(self, path: str | Path, force: bool, results: Sequence[str] = _RESULTS) -> None:
-        self.path = Path(path)
-        try:
-            self._earlier = [name for name in results if (self.path / name).exists()]
-            self.path.mkdir(parents=True, exist_ok=True)
-            TemporaryFile(dir=self.path).close()  # so that no long search is in vain
-        except OSError as error:
-            raise _unusable(error, self.path) from None
-        self._journal = self.path / JOURNAL if results else None
+    def __init__(
+        self, path: Path, force: bool, results: Sequence[str], keep_earlier: bool = False
+    ) -> None:
+        self.path, self._keeps_earlier = path, keep_earlier
+        self._earlier = [name for name in results if lexists(path / name)]
+        self._journal = path / JOURNAL if results else None
         if (self._earlier or (self._journal and self._journal.exists())) and not force:
             raise InputError(
                 f"{path} holds earlier results. Choose another folder, or add --force."
             )
+        for name in self._earlier:
+            if isdir(path / name):
+                raise InputError(f"{path / name} is a folder, not a result. Change --out.")
+            _check_closed(path / name)
         self._staged: list[str] = []
 
     @contextmanager
@@ -141,16 +148,74 @@ class Folder:
 
     def commit(self) -> None:
         """The summary goes first and returns last, so a folder that has one is of one run."""
+        kind = "previous" if self._keeps_earlier else ".replaced"
+        aside = next(each for n in count(1) if not lexists(each := self.path / f"{kind}-{n}"))
+        moves = [(self.path / name, aside / name) for name in self._earlier]
+        for name in sorted(self._staged, key=lambda name: name == "summary.json"):
+            moves.append((self.path / f"{name}.partial", self.path / name))
         try:
-            for name in self._earlier:
-                (self.path / name).unlink(missing_ok=True)
-            for name in sorted(self._staged, key=lambda name: name == "summary.json"):
-                (self.path / f"{name}.partial").replace(self.path / name)
+            if self._earlier:
+                aside.mkdir()
+            _move_all(moves)
             if self._journal:
                 self._journal.unlink(missing_ok=True)
         except OSError as error:
             raise _unusable(error, error.filename) from None
+        finally:
+            with suppress(OSError):
+                aside.rmdir()
+        if self._earlier and not self._keeps_earlier:
+            rmtree(aside, ignore_errors=True)
         self._earlier, self._staged = [], []
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """All or none, since on Windows any file that is open refuses to move."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            try:
+                source.replace(target)
+            except PermissionError:
+                raise _in_use(target if source.suffix == ".partial" else source) from None
+            undo.callback(target.replace, source)
+        undo.pop_all()
+
+
+def _make(folder: Path) -> None:
+    """Before the work, so that no long search is in vain."""
+    # Not tempfile's, which on Windows tries for ever in a folder that it may not write to.
+    probe = folder / f".{uuid4().hex}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise _unusable(error, folder) from None
+
+
+def _check_unread(folder: Path, names: Sequence[str], remedy: str) -> None:
+    """A user's table may well be called jobs.csv, and not even --force may cost them that."""
+    targets = [folder / f"{name}{suffix}" for name in names for suffix in ("", ".partial")]
+    for target, read in product(filter(exists, targets), files_read()):
+        if same_file(target, read):
+            raise InputError(f"writing {target} would replace {read}, which is read. {remedy}")
+
+
+def _check_closed(path: Path) -> None:
+    """Windows will not rename an open file, even to its own name."""
+    try:
+        path.rename(path)
+    except PermissionError:
+        raise _in_use(path) from None
+    except OSError:
+        pass
+
+
+def _in_use(path: Path) -> InputError:
+    return InputError(
+        f"{path}: cannot replace it: it is open in another program, or protected. Close it, or "
+        "change --out."
+    )
 
 
 def _unusable(error: OSError, path: Path) -> InputError:

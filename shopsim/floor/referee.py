@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import Any
 
 from shopsim.model.agent import Agent, name_of
-from shopsim.model.errors import RunError, ShopsimError
+from shopsim.model.errors import RunError, ShopsimError, raise_if_interrupt
 from shopsim.model.legality import describe, in_start_order, plan_fault
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.time import to_units
@@ -73,8 +73,7 @@ class Referee:
         except ShopsimError:
             raise
         except Exception as error:
-            if isinstance(error.__cause__, KeyboardInterrupt):  # numba wraps one in a SystemError
-                raise error.__cause__ from None
+            raise_if_interrupt(error)
             frame = traceback.extract_tb(error.__traceback__)[-1]
             where = f"{frame.name}()" if frame.filename[0] == "<" else Path(frame.filename).name
             place = f"{where}, line {frame.lineno}"

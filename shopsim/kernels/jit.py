@@ -1,33 +1,44 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled. numba's private parts only add speed, and may be missing."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _is_known(option: str, value: bool) -> bool:
+    """numba would object to an option only once a kernel is called."""
+    try:
+        from numba.core.compiler import Flags
+
+        probe = numba.njit(**{option: value})(lambda: None)
+        probe.targetdescr.options.parse_as_flags(Flags(), probe.targetoptions)
+    except Exception:
+        return False
+    return True
+
+
 # Speed trick: without numba's runtime nothing can be allocated, but neither is every array of a
 # named tuple reference-counted at each call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PRIVATE_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy"} | {
+    option: value for option, value in _PRIVATE_OPTIONS.items() if _is_known(option, value)
+}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk where possible."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     if numba.config.DISABLE_JIT:
         return function
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(users_folder or user_cache_path("shopsim")) / _edition())
-    with suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
-        compiled.enable_caching()
-    numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(ImportError, AttributeError):
+        from shopsim.kernels.cache import KernelCache
+
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
@@ -36,30 +47,21 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
-@cache
-def _edition() -> str:
-    """A name for this state of the sources: numba's cache misses a change in another file."""
-    package = Path(__file__).parent.parent
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for source in sorted([*package.glob("kernels/**/*.py"), package / "model/time.py"]):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
-
-
 @contextmanager
-def on_compile(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once, if and when a kernel has to be compiled."""
+def on_compile(announce: Callable[[], None]) -> Iterator[Callable[[], bool]]:
+    """Call `announce` once, if a kernel has to be compiled. Gives a test of whether one is now."""
 
-    class FirstCompile(event.Listener):  # type: ignore[misc]
-        announced = False
+    class Compiles(event.Listener):  # type: ignore[misc]
+        started = ended = 0
 
         def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
+            self.started += 1
+            if self.started == 1:
                 announce()
 
         def on_end(self, _: object) -> None:
-            pass
+            self.ended += 1
 
-    with event.install_listener("numba:compile", FirstCompile()):
-        yield
+    compiles = Compiles()
+    with event.install_listener("numba:compile", compiles):
+        yield lambda: compiles.started > compiles.ended

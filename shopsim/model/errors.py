@@ -20,6 +20,14 @@ class ShopsimWarning(UserWarning):
     """Input that can be run but is probably not what was meant."""
 
 
+def raise_if_interrupt(error: BaseException) -> None:
+    """numba, and a library that is being imported, turn Ctrl-C into an error of their own."""
+    cause: BaseException | None = error
+    while cause := cause and (cause.__cause__ or cause.__context__):
+        if isinstance(cause, KeyboardInterrupt) and isinstance(error, SystemError | ImportError):
+            raise cause from None
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known word nearest to a wrong one, or else lists them."""
     by_folded = {name.casefold(): name for name in known}

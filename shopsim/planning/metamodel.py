@@ -19,10 +19,11 @@ from shopsim.planning.uncertainty import UncertaintyOptions
 from shopsim.search.generational import Generational
 from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
+from shopsim.search.stopping import in_slices
 from shopsim.search.survival import by_rank_and_crowding, nondominated
 
 _GENERATIONS = 64
-_MOST_GENES = 30_000_000
+_MOST_GENES, _GENES_AT_ONCE = 30_000_000, 100_000
 
 
 class PreferenceLists:
@@ -62,6 +63,13 @@ class PreferenceLists:
         operations = rng.integers(self._schedules.operations, size=len(rows))
         options = np.diff(self._schedules.problem.first_option)[operations]
         genes[rows, self.size + operations] = rng.integers(options)
+
+    def express_within(self, budget: Budget, genes: Genes) -> Genes:
+        """Once the budget is stopped, the remaining genes become copies of the first."""
+        slices = in_slices(len(genes), 1 + _GENES_AT_ONCE // genes.shape[1], budget)
+        plans = np.concatenate([self.express(genes[rows]) for rows in slices])
+        genes[len(plans) :] = genes[0]
+        return np.concatenate([plans, np.tile(plans[0], (len(genes) - len(plans), 1))])
 
     def express(self, genes: Genes) -> Genes:
         lists = np.ascontiguousarray(genes[:, : self.size]).reshape(-1, *self._shape)
@@ -115,7 +123,9 @@ class MonteCarloSearch(UncertaintyOptions):
         toolbox.register("mutate", lists.mutate, self.mutation)
         optimiser.equip(toolbox, schedules.stream)
         measure = self.measure(task, schedules)
-        toolbox.register("evaluate", lambda genes, _=None: measure(lists.express(genes)))
+        toolbox.register(
+            "evaluate", lambda genes, _=None: measure(lists.express_within(budget, genes))
+        )
         plans = lists.express(optimiser.search(toolbox, budget).front.genes)
         return (
             measure.result(plans)

@@ -1,7 +1,7 @@
 """What a method for job shops is given, and how what it finds is judged."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from shopsim.model.job_table import Floats
 from shopsim.planning.objectives import Candidate, users_objective
 from shopsim.planning.orders import Orders
 from shopsim.planning.uncertainty import MonteCarlo, Uncertainty
-from shopsim.search.optimiser import Brood
+from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
+from shopsim.search.stopping import until_stopped
 from shopsim.search.survival import nondominated
 
 
@@ -47,6 +48,9 @@ class Task:
     seed: int
     workers: int
 
+    budget: Budget = field(default_factory=Budget)
+    """The whole search's, for long steps that must end when it is stopped."""
+
     @cached_property
     def monte_carlo(self) -> MonteCarlo:
         return self.uncertainty.for_search()
@@ -58,7 +62,7 @@ class Task:
             for name, function in self.functions.items()
         }
         if self.uncertainty.names:
-            schedules.others |= self.monte_carlo.objectives(self.uncertainty.names)
+            schedules.others |= self.monte_carlo.objectives(self.uncertainty.names, self.budget)
         return schedules
 
     def judge(self, found: Brood) -> Judged:
@@ -74,4 +78,5 @@ class Task:
 
     def by_rules(self, schedules: Schedules) -> Genes:
         """What each built-in rule would do: a far better start than chance, in a large shop."""
-        return np.array([schedules.encode(*plan) for plan in self.orders.rules_plans()])
+        plans = until_stopped(self.orders.rules_plans(), self.budget)
+        return np.array([schedules.encode(*plan) for plan in plans])

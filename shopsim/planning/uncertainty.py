@@ -19,10 +19,13 @@ from shopsim.planning.options import Options
 from shopsim.planning.orders import Orders
 from shopsim.scenario.drawing import varying_alike
 from shopsim.scenario.generation import Streams
+from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import in_slices
 
 EXPECTED = ("expected_delay", "expected_makespan", "expected_tardiness")
 
 _MOST_TIMES = 20_000_000
+_TIMES_AT_ONCE = 50_000_000  # a fraction of a second
 _SEARCH, _FRESH, _PAPER = range(10, 13)
 _FACTORS, _FAILURES = range(2)
 _VARYING_SHARE, _LONGEST_FACTOR, _DUE_FACTOR = 0.3, 1.3, 1.3
@@ -155,7 +158,7 @@ class MonteCarlo:
         self._problem, self.times = orders.problem, times
         self._timetable = decoding.new_timetable(orders.problem)
         self._walk = robustness.new_walk(orders.problem, max(2, times.shape[1]))
-        self._last: tuple[Genes, dict[str, Floats]] | None = None
+        self._last: tuple[Genes, list[dict[str, Floats]]] | None = None
 
     def samples(self, genes: Genes) -> dict[str, Floats]:
         """Each expected objective, with a row for each plan and a column for each scenario."""
@@ -167,14 +170,19 @@ class MonteCarlo:
         makespans, tardiness = makespans[:, :count] / TICKS, tardiness[:, :count] / TICKS
         return dict(zip(EXPECTED, (makespans - planned, makespans, tardiness), strict=True))
 
-    def objectives(self, names: list[str]) -> dict[str, Callable[[Genes], Floats]]:
-        return {name: partial(self._mean, name) for name in names}
+    def objectives(self, names: list[str], budget: Budget) -> dict[str, Callable[[Genes], Floats]]:
+        return {name: partial(self._mean, name, budget) for name in names}
 
-    def _mean(self, name: str, genes: Genes) -> Floats:
-        """One simulation of a brood serves all its objectives."""
+    def _mean(self, name: str, budget: Budget, genes: Genes) -> Floats:
+        """One simulation of a brood serves all its objectives.
+
+        Plans that a stop leaves unsimulated count as the worst, until fresh scenarios judge them.
+        """
         if not (self._last and np.array_equal(self._last[0], genes)):
-            self._last = genes.copy(), self.samples(genes)
-        return np.asarray(self._last[1][name].mean(axis=1))
+            slices = in_slices(len(genes), 8 + _TIMES_AT_ONCE // self.times.size, budget)
+            self._last = genes.copy(), [self.samples(genes[rows]) for rows in slices]
+        means = np.concatenate([[], *(part[name].mean(axis=1) for part in self._last[1])])
+        return np.append(means, np.full(len(genes) - len(means), means.max(initial=0)))
 
     def slack(self, genes: Genes) -> Floats:
         features = np.empty((len(genes), robustness.SLACK_FEATURES))

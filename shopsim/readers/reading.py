@@ -10,6 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from shopsim.model.errors import InputError
+from shopsim.readers.inputs import note_read
 
 MOST_BYTES = 256 * 2**20
 MOST_UNPACKED_BYTES = 512 * 2**20
@@ -66,6 +67,7 @@ class Reading:
 
 
 def read_bytes(path: Path) -> bytes:
+    note_read(path)
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):

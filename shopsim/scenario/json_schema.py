@@ -30,4 +30,4 @@ def json_schema() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    PATH.write_text(json.dumps(json_schema(), indent=1) + "\n")
+    PATH.write_text(json.dumps(json_schema(), indent=1) + "\n", "utf-8", newline="")

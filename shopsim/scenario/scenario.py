@@ -53,6 +53,9 @@ class Scenario:
     tables: Sequence[Path] = field(default=(), repr=False)
     """The table files that its jobs came from."""
 
+    files: Sequence[Path] = field(default=(), repr=False)
+    """All that were read for it."""
+
     real_flow_times: Mapping[str, float] = field(default_factory=dict, repr=False)
     """By job, if the scenario was read from a production log."""
 

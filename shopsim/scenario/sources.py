@@ -1,6 +1,7 @@
 """From what the user names, a bundled shop or files of any format, to a scenario."""
 
 import gc
+import re
 import tomllib
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from typing import Any
 
 from shopsim.model.errors import InputError, ShopsimWarning, suggest
 from shopsim.readers.document import Document
+from shopsim.readers.inputs import files_read, recording_reads
 from shopsim.readers.instances import LAYOUTS, read_json_instance, read_text_instance
 from shopsim.readers.reading import Reading, read_text
 from shopsim.readers.tables.delimited import has_headings
@@ -55,6 +57,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 @_without_garbage_collection()
+@recording_reads()
 def load_scenario(
     sources: Sequence[str], overrides: Mapping[str, Any], reading: Reading, now: When | None = None
 ) -> Scenario:
@@ -86,12 +89,13 @@ def load_scenario(
     if reading.tables or not is_own:
         reading.notes.append(f"In all: {totals_of(scenario)}.")
     for doubt in (*reading.doubts, *scenario.doubts):
-        warnings.warn(doubt, ShopsimWarning, stacklevel=4)
+        warnings.warn(doubt, ShopsimWarning, stacklevel=5)
     return replace(
         scenario,
         notes=reading.notes,
         reading_doubts=reading.doubts,
         tables=reading.tables,
+        files=files_read(),
         real_flow_times=reading.flow_times,
         _reload=partial(again, now if now == PRESENT else start),
     )
@@ -131,14 +135,15 @@ def _rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     if not changes:
         return scenario
     built = build_scenario(override(scenario.document, changes), scenario.name, scenario.name)
-    return replace(built, tables=scenario.tables)
+    return replace(built, tables=scenario.tables, files=scenario.files)
 
 
 def moved_to(scenario: Scenario, now: When) -> Scenario:
     start = read_now(now)
     document = deepcopy(starting_at(scenario.document, scenario.shop.clock, start))
     bring_forward(document, start)
-    return replace(build_scenario(document, scenario.name, scenario.name), tables=scenario.tables)
+    moved = build_scenario(document, scenario.name, scenario.name)
+    return replace(moved, tables=scenario.tables, files=scenario.files)
 
 
 def shops_among(sources: Sequence[str]) -> list[list[str]]:
@@ -214,7 +219,10 @@ def read_toml(text: str, path: Path) -> Document:
         if not has_deep_key(text) and not nests_too_deep(document := tomllib.loads(text)):
             return document
     except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Mend the syntax there.") from None
+        hint = " Write a path with / in place of \\." * bool(
+            re.search("hex value|Unescaped", str(error))
+        )
+        raise InputError(f"{path}: not valid TOML: {error}. Mend the syntax there.{hint}") from None
     except RecursionError:
         pass
     raise InputError(f"{path}: it nests deeper than the limit of {MOST_NESTING}. Flatten it.")

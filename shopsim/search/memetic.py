@@ -1,7 +1,6 @@
 """Local searches in waves, whose results seed an evolutionary optimiser."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from math import ceil
 
@@ -17,6 +16,7 @@ from shopsim.model.time import TICKS
 from shopsim.search.local import anneal, makespan_bound, tabu_search
 from shopsim.search.optimiser import Brood, Budget, Optimiser, Search
 from shopsim.search.schedules import Schedules
+from shopsim.search.stopping import side_by_side
 
 _TIE_BREAK = 0.01
 """The pull of the other objectives, which gives a search a slope where its own is flat."""
@@ -59,7 +59,7 @@ class Memetic:
             budget.part(self.share)
         )
         rest = budget.part(1)  # a budget of its own, whose first population is never refused
-        if optimal or self.share == 1 or not rest.evaluations:
+        if optimal or self.share == 1 or not rest.evaluations or budget.stopped:
             return Search(found.join(first).front(), None)
         seeds = np.concatenate([found.front().genes, first.genes])
         toolbox.register("populate", lambda count: np.resize(seeds, (count, seeds.shape[1])))
@@ -79,17 +79,19 @@ class _Waves:
     def run(self, budget: Budget) -> tuple[Brood, bool]:
         """What the searches have found, and whether nothing can be better."""
         plan, found = self._plan, self._first.take(np.arange(0))
-        with ThreadPoolExecutor(plan.threads) as pool:
-            for wave in range(plan.waves):
-                share = 1 / (plan.waves - wave)
-                slots = budget.split(share, plan.lanes, ceil(plan.lanes / plan.threads))
-                tasks = [self._task(found, wave, lane, slot) for lane, slot in enumerate(slots)]
-                genes = np.array(
-                    list((pool.map if plan.threads > 1 else map)(lambda t: t(), tasks))
-                )
-                found = found.join(Brood(genes, self._evaluate(genes)))
-                if found.objectives.shape[1] == 1 and found.objectives.min() <= self._bound / TICKS:
-                    return found, True
+        for wave in range(plan.waves):
+            if budget.stopped:
+                break
+            share = 1 / (plan.waves - wave)
+            slots = budget.split(share, plan.lanes, ceil(plan.lanes / plan.threads))
+            tasks = [self._task(found, wave, lane, slot) for lane, slot in enumerate(slots)]
+            threaded = plan.threads > 1
+            genes = np.array(
+                side_by_side(tasks, plan.threads, budget) if threaded else [t() for t in tasks]
+            )
+            found = found.join(Brood(genes, self._evaluate(genes)))
+            if found.objectives.shape[1] == 1 and found.objectives.min() <= self._bound / TICKS:
+                return found, True
         return found, False
 
     def _task(self, found: Brood, wave: int, lane: int, budget: Budget) -> Callable[[], Genes]:
@@ -120,6 +122,8 @@ class _Waves:
 
         def improve() -> Genes:
             budget.restart()
+            if budget.stopped:
+                return genes
             if only_makespan and ours.problem.plain:
                 return tabu_search(own, genes, budget, self._bound)
             start = genes

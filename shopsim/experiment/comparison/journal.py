@@ -69,7 +69,7 @@ class Journal:
 
     def _write(self, text: str, mode: str) -> None:
         try:
-            with self.path.open(mode, encoding="utf-8") as file:
+            with self.path.open(mode, encoding="utf-8", newline="") as file:
                 file.write(text)
         except OSError as error:
             raise no_room(self.path, error) from None

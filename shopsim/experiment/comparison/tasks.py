@@ -14,7 +14,7 @@ from shopsim.experiment.comparison.design import Design
 from shopsim.experiment.trial import Trial, compiled_form
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent
-from shopsim.model.errors import InputError, RunError, ShopsimError
+from shopsim.model.errors import InputError, RunError, ShopsimError, raise_if_interrupt
 from shopsim.planning.rules.compiled import CompiledRule
 from shopsim.scenario.scenario import Scenario
 
@@ -60,6 +60,7 @@ def perform(task: Task) -> list[Result]:
             except ShopsimError as error:
                 outcome = str(error)
             except (Exception, SystemExit) as error:
+                raise_if_interrupt(error)
                 outcome = f"{type(error).__name__}: {error}"
             results.append(Result(task.case, index, seed, outcome))
     return results

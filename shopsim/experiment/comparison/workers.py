@@ -1,13 +1,12 @@
 """Where tasks are done: in this process, in others on this machine, or on a dask cluster."""
 
-import signal
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from shopsim.experiment.comparison.tasks import Result, Task, perform
+from shopsim.experiment.processes import in_processes
 from shopsim.model.errors import InputError, RunError
 
 Workers = Callable[[Iterable[Task]], Iterator[list[Result]]]
@@ -35,39 +34,8 @@ def hire(count: int, cluster: str | None) -> Iterator[Workers]:
     if cluster:
         with _connect(cluster) as client:
             yield lambda tasks: _on_cluster(client, tasks)
-    elif count == 1:
-        yield lambda tasks: map(perform, tasks)
     else:
-        yield lambda tasks: _in_processes(count, tasks)
-
-
-def _in_processes(count: int, tasks: Iterable[Task]) -> Iterator[list[Result]]:
-    from joblib import Parallel, delayed
-    from joblib.externals.loky.process_executor import BrokenProcessPool
-
-    warnings.filterwarnings("ignore", ".*tasks which were still being processed")
-    parallel = Parallel(
-        count, return_as="generator_unordered", batch_size=1, max_nbytes=None, initializer=_settle
-    )
-    try:
-        yield from parallel(map(delayed(perform), tasks))
-    except BrokenProcessPool:
-        raise RunError("A worker died, perhaps for lack of memory. Try fewer --workers.") from None
-
-
-def _settle() -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
-    import os
-    import threading
-    import time
-
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=[os.getppid()], daemon=True).start()
+        yield lambda tasks: in_processes(count, perform, tasks)
 
 
 def _connect(address: str) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import count, islice, product
 from random import Random
 
@@ -20,6 +20,7 @@ from shopsim.planning.rules.compiled import CompiledRule
 from shopsim.planning.rules.formula import parse
 from shopsim.scenario.scenario import Scenario
 from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import side_by_side
 
 TRAINING_SEEDS = 1_000_000
 """Training worlds have seeds from this far above the seed given."""
@@ -47,17 +48,21 @@ class Ground:
         """A row for each rule and a column for each seed."""
 
         parts = min(len(rules), math.ceil(self._workers / len(seeds)))
-        scores = np.empty((len(rules), len(seeds)))
+        scores, budget = np.empty((len(rules), len(seeds))), Budget()
 
-        def fill(task: tuple[int, int]) -> None:
-            column, first = task
-            trial = Trial(self.scenario, seeds[column])
+        def fill(column: int, first: int) -> None:
+            trial = None
             for row in range(first, len(rules), parts):
+                if budget.stopped:
+                    return
+                trial = trial or Trial(self.scenario, seeds[column])
                 measures = trial.measure_rule(rules[row])
                 scores[row, column] = self._avoidable(measures) if measures else math.inf
 
-        with ThreadPoolExecutor(self._workers) as pool:
-            list(pool.map(fill, product(range(len(seeds)), range(parts))))
+        tasks = [partial(fill, *each) for each in product(range(len(seeds)), range(parts))]
+        side_by_side(tasks, self._workers, budget)
+        if budget.stopped:
+            raise KeyboardInterrupt
         return scores
 
     def _avoidable(self, measures: Measures) -> float:
@@ -85,6 +90,9 @@ class Evolution:
         toolbox.register("select", self._select)
         toolbox.register("rank", self._race)
 
+        self.leader: Candidate | None = None
+        """The best rule so far."""
+
     def fresh_seeds(self, worlds: int) -> list[int]:
         return list(islice(self._seeds, worlds))
 
@@ -95,6 +103,7 @@ class Evolution:
             heats = [(math.ceil(share * len(population)), worlds) for share, worlds in _HEATS]
             ranked = toolbox.rank(population, heats)
             winners += ranked[:3]
+            self.leader = ranked[0]
             self.logbook.record(generation=budget.spent, best=ranked[0].text)
             population = ranked[:_ELITE]
             while len(population) < self._size:
@@ -108,7 +117,8 @@ class Evolution:
         blends = [Candidate(tree_of(parse(text)), 4.0) for text in _BLENDS]
         share = min(1, budget.spent / GENERATIONS)
         best = toolbox.rank([*blends, *winners[::-1]], _shortened(_FINALS, share))[0]
-        return self._pruned(best, _shortened(_PRUNING, share))
+        self.leader = self._pruned(best, _shortened(_PRUNING, share))
+        return self.leader
 
     def _first_population(self) -> list[Candidate]:
         """The built-in rules, two blends of them, and random ones."""

@@ -34,9 +34,12 @@ from shopsim.model.time import NEVER
 
 
 @kernel
-def run(plant: Plant, policy: Policy, state: State) -> None:
-    """Make the decisions that are due, and go on until all jobs are done or none can move."""
-    clock, jobs = state.clock[0], state.jobs
+def run(plant: Plant, policy: Policy, state: State) -> bool:
+    """Make the decisions that are due, and go on until all jobs are done or none can move.
+
+    True if it has only paused, after looking at about `clock.pause_after` jobs and machines.
+    """
+    clock, jobs, looked_at = state.clock[0], state.jobs, 0
     while True:
         for place in range(clock.ready):
             _route(plant, policy, state, state.ready[place])
@@ -49,7 +52,10 @@ def run(plant: Plant, policy: Policy, state: State) -> None:
         for index in range(len(state.machines)):
             now = min(now, state.next_event[index])
         if clock.unfinished == 0 or now >= NEVER:
-            return
+            return False
+        if 0 < clock.pause_after < looked_at:
+            return True
+        looked_at += len(state.machines) + clock.arrived - (clock.jobs - clock.unfinished)
         clock.now = now
         # Machines do not affect each other within an instant, so each takes all its phases at once.
         for index in range(len(state.machines)):

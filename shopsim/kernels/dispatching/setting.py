@@ -39,7 +39,7 @@ def set_empty(state: State, machines: Records, jobs: Records, now: int = 0) -> N
     for target, source in ((state.machines, machines), (state.jobs[: len(jobs)], jobs)):
         target.view(np.int64)[:] = source.view(np.int64)  # numpy copies records field by field
     state.restless[:] = np.arange(len(machines))
-    state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines), 0
+    state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines), 0, 0
 
 
 def set_present(state: State, routes: Routes, families: Families, view: View) -> None:

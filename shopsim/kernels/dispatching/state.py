@@ -34,7 +34,9 @@ MACHINE = record(
     " processed lost"  # for the measures: time spent processing, and time on shift spent down
 )
 
-CLOCK = record("now jobs arrived unfinished moving last_moving stranded ready restless down")
+CLOCK = record(
+    "now jobs arrived unfinished moving last_moving stranded ready restless down pause_after"
+)
 
 
 class Routes(NamedTuple):

@@ -16,8 +16,9 @@ from shopsim.model.job_table import Floats
 from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.capacity import Variant
 from shopsim.planning.daily.draws import sampled
-from shopsim.planning.daily.search import Search, side_by_side
+from shopsim.planning.daily.search import Search
 from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import side_by_side
 
 SEARCHES = 4
 _LEVEL = 0.05
@@ -67,7 +68,9 @@ def try_levers(
     (first,), options = today.starts, np.diff(today.problem.first_option)
     unchanged = [tardiness(today, plan) for plan in (first, *own)]
 
-    def lever(number: int) -> Lever:
+    def lever(number: int) -> Lever | None:
+        if budget.stopped:
+            return None
         variant, without, changed = variants[number], [], []
         as_planned = tardiness(variant, first)
         for turn, plan in enumerate(plans[number :: len(variants)]):
@@ -80,7 +83,7 @@ def try_levers(
         return _lever(variant.change, np.array(without), np.array(changed), len(variants) - 1)
 
     levers = side_by_side([partial(lever, n) for n in range(1, len(variants))], workers, budget)
-    return sorted(levers, key=lambda each: -each.gain)
+    return [] if budget.stopped else sorted(filter(None, levers), key=lambda each: -each.gain)
 
 
 def _lever(change: str, without: Floats, changed: Floats, tried: int) -> Lever:

@@ -1,11 +1,9 @@
 """The planner of `anticipate`, on a book of orders and on several cores."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from math import ceil, inf
-from typing import TypeVar
 
 import numpy as np
 
@@ -22,8 +20,7 @@ from shopsim.planning.anticipation.prices import Prices
 from shopsim.planning.anticipation.schedules import PricedSchedules
 from shopsim.planning.daily.rest import Rest
 from shopsim.search.optimiser import Brood, Budget
-
-Result = TypeVar("Result")
+from shopsim.search.stopping import side_by_side
 
 _OPTIONS = AnticipateOptions.model_validate({})
 _NEAR_YESTERDAY = (0.0, 0.95, 0.0, 0.05)
@@ -34,19 +31,6 @@ _LAST_EVALUATIONS = 64
 _HEATS, _HEATS_FROM_A_PLAN = (0.6, 0.3), (0.03, 0.2)
 _ENOUGH = 400  # evaluations for each operation
 _WORK_A_SECOND = 30_000_000  # operations timed, roughly; it only sets the heat
-
-
-def side_by_side(
-    tasks: Sequence[Callable[[], Result]], workers: int, budget: Budget
-) -> list[Result]:
-    """Ctrl-C stops the budget, so that each task gives what it has found."""
-    with ThreadPoolExecutor(workers) as pool:
-        futures = [pool.submit(task) for task in tasks]
-        try:
-            return [future.result() for future in futures]
-        except KeyboardInterrupt:
-            budget.stop()
-            return [future.result() for future in futures]
 
 
 class Search:
@@ -85,7 +69,10 @@ class Search:
         ]
         genes = np.array(side_by_side(tasks, workers, budget))
         found = first.join(Brood(genes, toolbox.evaluate(genes)))
-        found = steps.evolve(optimiser, toolbox, first, found, _LAST_EVALUATIONS)
+        if budget.stopped:
+            found = found.front()
+        else:
+            found = steps.evolve(optimiser, toolbox, first, found, _LAST_EVALUATIONS)
         front = Front(schedules.objectives, found.objectives, tuple(self._weights.values()))
         return self._rest.whole(
             schedules, found.genes[_OPTIONS.choose_from(front, steps.LEAST_SCORE)]
@@ -120,4 +107,6 @@ class Search:
             prices.mean_weight * prices.mean_span * min(1, max(0, evaluations) / count / _ENOUGH)
         )
         start = steps.best_by(first, schedules.objectives, rates)
+        if budget.stopped:
+            return start
         return schedules.improve(prices.mean_span, heat, start, rates, budget)

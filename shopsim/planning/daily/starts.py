@@ -17,10 +17,10 @@ from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.draws import jobs_of
-from shopsim.planning.daily.search import side_by_side
 from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES
 from shopsim.planning.rules.compiled import built_in_rule
 from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import side_by_side
 
 _EVERY_ROUTING_UP_TO = 3000  # operations
 _BUSIEST = 12  # work centres in the relaxed shop
@@ -38,7 +38,10 @@ def by_rules(book: Book) -> Iterator[Schedule]:
 
 
 def by_job_orders(book: Book, budget: Budget, workers: int, seed: int) -> Iterator[Schedule]:
-    tasks = [partial(_due_dates, book, factor, seed, n) for n, factor in enumerate(_LEAD_FACTORS)]
+    def due_dates(turn: int) -> tuple[Floats, ...]:
+        return () if budget.stopped else _due_dates(book, _LEAD_FACTORS[turn], seed, turn)
+
+    tasks = [partial(due_dates, turn) for turn in range(len(_LEAD_FACTORS))]
     rules = [built_in_rule("edd"), built_in_rule("slack")]
     for dates in (each for pair in side_by_side(tasks, workers, budget) for each in pair):
         due = np.zeros(len(book.world.job_names), np.int64)

@@ -16,6 +16,7 @@ from shopsim.planning.daily.levers import Lever, try_levers
 from shopsim.planning.daily.search import Search
 from shopsim.planning.daily.starts import by_job_orders, by_rules
 from shopsim.search.optimiser import Budget
+from shopsim.search.stopping import until_stopped
 
 _FOR_THE_PLAN, _FOR_THE_LEVERS = 0.7, 0.65  # shares of the budget that is left
 _CENTRES_TRIED = 3
@@ -65,8 +66,11 @@ def plan_today(book: Book, request: Request) -> Today:
     if carried and carried.still_holds():
         schedule = carried.schedule
     else:
-        starts = [*([carried.schedule] if carried else []), *by_rules(book)]
-        starts += by_job_orders(book, budget, request.workers, request.seed)
+        starts = [*([carried.schedule] if carried else []), *until_stopped(by_rules(book), budget)]
+        if not budget.stopped:
+            starts += until_stopped(
+                by_job_orders(book, budget, request.workers, request.seed), budget
+            )
         search = Search(book.shop, problem, fixed, book.states)
         schedule = search.best(starts, budget.part(_FOR_THE_PLAN), request.workers, request.seed)
     ends, times = draws.planned(problem, schedule)

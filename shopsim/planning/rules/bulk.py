@@ -15,6 +15,7 @@ from shopsim.model.world import World
 from shopsim.planning.rules.compiled import CompiledRule
 
 _MOST_SPELLS = 2_000_000
+_PAUSE_AFTER = 5_000_000  # a fraction of a second
 
 
 class _Series:
@@ -66,7 +67,9 @@ class Bulk:
         state = new_state(len(self.jobs), len(self.machines), rule.depth)
         while True:
             set_empty(state, self.machines, self.jobs)
-            engine.run(self.plant, rule.policy(self.world.agent_seed), state)
+            state.clock["pause_after"] = _PAUSE_AFTER
+            while engine.run(self.plant, rule.policy(self.world.agent_seed), state):
+                pass  # Python answers Ctrl-C only between calls
             if not self._ran_out(state):
                 return None if state.clock["unfinished"][0] else state
             if len(self.plant.spells) >= _MOST_SPELLS or self._horizon >= NEVER:

@@ -110,7 +110,8 @@ def _parts(sheets: list[Sheet], paths: Sequence[Path], reading: Reading) -> list
 def _files(path: Path, reading: Reading) -> list[Path]:
     if not path.is_dir():
         return [path]
-    files = [file for file in sorted(path.iterdir()) if not file.name.startswith(("~$", "."))]
+    listed = sorted(path.iterdir(), key=str)  # Windows would sort paths in another order
+    files = [file for file in listed if not file.name.startswith(("~$", "."))]
     tables = [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
     if not tables:
         raise InputError(f"{path}: the folder holds no CSV, TSV, XLSX or XLS file. Name a file.")

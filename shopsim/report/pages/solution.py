@@ -12,7 +12,7 @@ from shopsim.report.pages.rendering import as_json, render
 from shopsim.report.pages.run import schedule_data, shop_data
 from shopsim.report.wording import Section, measure_label
 
-_MOST_OPERATIONS = 200_000
+_MOST_OPERATIONS, _MOST_IN_A_HURRY = 200_000, 1000
 
 
 def write_solution_page(
@@ -23,15 +23,12 @@ def write_solution_page(
     history_of: Callable[[int], History],
     section: Section,
     notes: Sequence[str],
+    hurried: bool = False,
 ) -> None:
     chosen = history_of(choice)
-    room = max(1, _MOST_OPERATIONS // len(chosen.jobs.delay))
-    shown = sorted(
-        {
-            choice,
-            *np.linspace(0, len(front) - 1, min(room, len(front))).round().astype(int).tolist(),
-        }
-    )
+    room = max(1, (_MOST_IN_A_HURRY if hurried else _MOST_OPERATIONS) // len(chosen.jobs.delay))
+    spread = np.linspace(0, len(front) - 1, min(room, len(front))).round().astype(int).tolist()
+    shown = sorted({choice, *spread}) if room > 1 else [choice]
     if len(shown) < len(front):
         notes = [*notes, f"This page holds {len(shown)} of the front's {len(front)} plans."]
     histories = [chosen if index == choice else history_of(index) for index in shown]
