@@ -12,14 +12,15 @@ from pydantic import Field, create_model
 
 from shopsim.agents import user_code
 from shopsim.agents.anticipate import Anticipate
+from shopsim.agents.checking import check_agent
 from shopsim.agents.dispatching.agent import Dispatcher, Priority
 from shopsim.agents.dispatching.rule_file import read_rule_file
 from shopsim.agents.following import Follower, FollowOptions
 from shopsim.agents.lookahead import Lookahead, LookaheadOptions
 from shopsim.agents.rescheduling import Rescheduler
 from shopsim.kernels.dispatching.priority import FUSED
-from shopsim.model.agent import Agent
-from shopsim.model.errors import InputError, ShopsimWarning, suggest
+from shopsim.model.agent import Agent, takes
+from shopsim.model.errors import InputError, ShopsimWarning, described, suggest
 from shopsim.planning.anticipation.options import AnticipateOptions
 from shopsim.planning.options import Options, label, show, split_options
 from shopsim.planning.rescheduling.options import EmoeaOptions, Nsga2AgentOptions, Spea2AgentOptions
@@ -67,7 +68,9 @@ _USER_CODE = re.compile(r"(.+?\.py):(\w+)(?:\+([\w-]+))?(?::(.*))?", re.DOTALL |
 @recording_reads()
 def make_agent(spec: str, /, **options: Any) -> Agent:
     """The agent that `--agent SPEC` names. Keywords add options, which may be Python objects."""
-    agent = _build(spec, options)
+    if not isinstance(spec, str | Path):
+        raise InputError(f'the agent is {described(spec)}. Give make_agent a name, like "spt".')
+    agent = _build(str(spec), options)
     if files := files_read():
         vars(agent)["_files_read"] = Remembered(files)
     return agent
@@ -99,6 +102,8 @@ def _build(spec: str, options: dict[str, Any]) -> Agent:
         raise InputError(f"agent {kind} picks its own machines. Leave out '+{routing}'.")
     settings, build, _ = PLANNERS[kind]
     if build is Rescheduler and options.get("preset") == "due-dates":
+        if options.get("optimiser", kind) != kind:
+            raise InputError(f"agent {kind} is its own optimiser. Leave out that option.")
         return Anticipate(
             title, AnticipateOptions.read(f"agent {kind}", options | {"optimiser": kind})
         )
@@ -111,11 +116,16 @@ def as_agent(agent: AgentLike) -> Agent:
         return make_agent(str(agent))
     if isinstance(agent, Agent):
         note_read(*getattr(agent, "_files_read", ()))
-        return agent
+        return check_agent(agent)
     if isinstance(agent, type) and issubclass(agent, Agent):
-        return agent()
+        if not takes(agent, 0):
+            raise InputError(f"agent {agent.__name__} needs arguments. Give an instance of it.")
+        return check_agent(agent())
     if isinstance(agent, type) or not callable(agent):
-        raise InputError(f"{agent!r:.60} is no agent. Give a name, an Agent or a function.")
+        raise InputError(
+            f"{described(agent)} is no agent. Give a name, a priority function, or an instance "
+            "of a subclass of shopsim.Agent."
+        )
     return _dispatcher(show(agent), "rule", "", {"priority": agent})
 
 
@@ -190,7 +200,7 @@ def _users_agent(code: re.Match[str], keywords: Mapping[str, Any]) -> Agent:
         raise user_code.failure(path, error) from None
     if not agent.name:
         agent.name = title
-    return agent
+    return check_agent(agent)
 
 
 def _dispatcher(
@@ -207,6 +217,12 @@ def _dispatcher(
             [RULES[kind].priority, RULES[kind].ties],
             dict(RULES[kind].parameters),
         )
+    for each in priorities:
+        if callable(each) and not takes(each, 1):
+            raise InputError(
+                f"{owner}: the priority {show(each)} must take one argument, a job's terms. For "
+                "more, write a subclass of shopsim.Agent."
+            )
     if routing is ROUTINGS["balanced"]:
         defaults["balance"] = routing.time
     fields: dict[str, Any] = {key: (float, Field(value, gt=0)) for key, value in defaults.items()}

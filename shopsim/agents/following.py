@@ -6,6 +6,7 @@ from pydantic import Field
 
 from shopsim.model.agent import Agent
 from shopsim.model.errors import RunError
+from shopsim.model.job import Job
 from shopsim.model.plan import Plan, SavedPlan, Slot
 from shopsim.model.time import after
 from shopsim.model.view import JobState, View
@@ -22,34 +23,56 @@ class Follower(Agent):
     def __init__(self, name: str, saved: SavedPlan) -> None:
         self.name, self.read_from_file = name, saved
         self._places: dict[tuple[str, int], tuple[int, str, tuple[str, int] | None]] = {}
+        self._lengths: dict[str, int] = {}
         last: dict[str, tuple[str, int]] = {}
         for rank, (job, step, machine) in enumerate(saved):
             self._places[job, step] = rank, machine, last.get(machine)
             last[machine] = job, step
+            self._lengths[job] = max(step + 1, self._lengths.get(job, 0))
 
     def begin(self, view: View) -> None:
         self._machines = {each.machine.name: each.index for each in view.machines}
-        self._seen: dict[str, JobState] = {job.job.name: job for job in view.jobs.values()}
+        self._seen: dict[str, JobState] = {}
         self._took_over = view.now > 0
 
-    def misfit(self, view: View) -> str | None:
-        """What the plan has no place for, among the jobs that have just arrived."""
-        for job in view.arrived if view.plan and view.plan.binding else view.jobs.values():
-            for step, operation in enumerate(job.job.operations):
-                if operation.running:
-                    continue
-                _, machine, _ = self._places.get((job.job.name, step), (0, "", None))
-                if operation.shortest and self._machines.get(machine) not in operation.times:
-                    fault = f"cannot run on {machine}" if machine else "has no place in the plan"
-                    return f"operation {step + 1} of job {job.job.name} {fault}"
+    def check(self, view: View, may_add_jobs: bool = False) -> bool:
+        """Refuse a plan of other orders. Says whether a job that it lacks has just arrived.
+
+        With `may_add_jobs` such a job is allowed, once there has been something to follow.
+        """
+        arrived = view.arrived if self._seen else list(view.jobs.values())
+        may_add_jobs &= bool(self._seen)
+        self._seen |= {job.job.name: job for job in arrived}
+        added = [job for job in arrived if may_add_jobs and job.job.name not in self._lengths]
+        misfits = [self._misfit(job.job) for job in arrived if job not in added]
+        if arrived and view.all_arrived and not self._took_over:
+            misfits += [
+                f"the plan waits for job {ahead[0]}, which the shop does not have"
+                for (name, _), (_, _, ahead) in self._places.items()
+                if ahead and name in self._seen and ahead[0] not in self._seen
+            ]
+        if misfit := next(filter(None, misfits), None):
+            raise RunError(f"Agent {self.name}: {misfit}. Make the plan for these very orders.")
+        return bool(added)
+
+    def _misfit(self, job: Job) -> str | None:
+        for step, operation in enumerate(job.operations):
+            _, machine, _ = self._places.get((job.name, step), (0, "", None))
+            fits = operation.running or self._machines.get(machine) in operation.times
+            if operation.shortest and not fits:
+                fault = f"cannot run on {machine}" if machine else "has no place in the plan"
+                return f"operation {step + 1} of job {job.name} {fault}"
+        if (planned := self._lengths.get(job.name, 0)) > len(job.operations):
+            return f"job {job.name} has no operation {planned}, which is in the plan"
         return None
 
     def plan(self, view: View) -> Plan | None:
-        self._seen |= {job.job.name: job for job in view.arrived}
+        self.check(view)
+        return self.extend(view)
+
+    def extend(self, view: View) -> Plan | None:
         if view.plan and view.plan.binding and not view.arrived:
             return None
-        if misfit := self.misfit(view):
-            raise RunError(f"Agent {self.name}: {misfit}. Make the plan for these very orders.")
         open_steps = [
             (self._places[job.job.name, step], job, step)
             for job in view.jobs.values()

@@ -47,12 +47,12 @@ class Rescheduler(Agent):
 
     def plan(self, view: View) -> Plan | None:
         trigger = self._trigger(view)
+        unplanned = self._follower and self._follower.check(view, may_add_jobs=True)
         if self._follower and self._follows:
-            misfit = self._follower.misfit(view)
-            if not (misfit or view.failed or view.repaired):
-                return self._follower.plan(view)
+            if not (unplanned or view.failed or view.repaired):
+                return self._follower.extend(view)
             self._follows, self._has_planned = False, view.plan is not None
-            trigger = "arrival" if misfit else "failure" if view.failed else "repair"
+            trigger = "arrival" if unplanned else "failure" if view.failed else "repair"
         if trigger is None:
             return None
         return self._new_plan(view, trigger)
@@ -82,11 +82,18 @@ class Rescheduler(Agent):
         optimiser, toolbox = options.optimiser(), schedules.toolbox(options.rates())
         if options.heuristic and not is_first:
             toolbox.register("populate", first_population, schedules, snapshot, options)
-        options.equip(optimiser, toolbox, schedules)
+        users = options.equip(optimiser, toolbox, schedules)
         weights = options.weights_for(objectives, view) if view else [1.0] * len(objectives)
-        memetic = Memetic(options.local_search, weights, as_prices=options.decision == "sum")
+        memetic = Memetic(
+            options.local_search,
+            weights,
+            as_prices=options.decision == "sum",
+            stops_at_bound=not users.need_the_optimiser,
+        )
         budget = Budget(options.evaluations)
-        return schedules, memetic.search(schedules, optimiser, toolbox, budget, options.population)
+        search = memetic.search(schedules, optimiser, toolbox, budget, options.population)
+        users.warn_of_unused()
+        return schedules, search
 
     def _trigger(self, view: View) -> str | None:
         options = self.options

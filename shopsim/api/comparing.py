@@ -1,7 +1,6 @@
 """`shopsim.compare`."""
 
 import math
-import os
 import warnings
 from collections.abc import Container, Iterable, Mapping
 from functools import partial
@@ -10,12 +9,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from shopsim.agents.catalogue import AgentLike, advise, as_agent, expand
+from shopsim.api.arguments import check_types, is_listing
 from shopsim.api.comparison import Comparison
-from shopsim.api.loading import PathLike, check_count, check_seed, load, worker_count
+from shopsim.api.loading import PathLike, Source, check_count, check_seed, load, worker_count
 from shopsim.experiment.comparison.cases import (
     MOST_CASES,
     Case,
-    Source,
+    Unread,
     Values,
     count_cases,
     sweep,
@@ -41,7 +41,7 @@ _SAME_FOR_ALL_AGENTS = ("jobs_finished", "tardiness_bound")
 _RANKED = [name for name in MEASURES if name not in _SAME_FOR_ALL_AGENTS]
 
 _Item = TypeVar("_Item")
-_Shop = Scenario | PathLike | Source
+_Shop = Scenario | Source | Unread
 
 
 @recording_reads()
@@ -68,6 +68,7 @@ def compare(
     the same call resumes an unfinished experiment, unless `force` starts it afresh. `progress` is
     told the runs done and in all.
     """
+    check_types(locals())
     sources, values = _sources(scenarios, now), values_to_try(vary or {})
     case_count, named = count_cases(len(sources), values), _agents(agents)
     most = MOST_RUNS // len(named) // case_count
@@ -105,9 +106,7 @@ def _agents(agents: AgentLike | Iterable[AgentLike] | Mapping[str, AgentLike]) -
     if isinstance(agents, Mapping):
         named = {str(name): as_agent(agent) for name, agent in _few(agents.items())}
     else:
-        listed = (
-            agents if isinstance(agents, Iterable) and not isinstance(agents, str) else [agents]
-        )
+        listed: Any = agents if is_listing(agents) else [agents]
         expanded = _few(
             a for each in listed for a in (expand(each) if isinstance(each, str) else [each])
         )
@@ -132,25 +131,23 @@ def _unused(name: str, taken: Container[str]) -> str:
     return next(each for each in names if each not in taken)
 
 
-def _sources(scenarios: _Shop | Iterable[_Shop], now: When | None) -> list[Source]:
+def _sources(scenarios: _Shop | Iterable[_Shop], now: When | None) -> list[Unread]:
     now = None if now is None else read_now(now)  # the present must not move on between cases
 
-    def source(shop: _Shop) -> Source:
-        if isinstance(shop, Source):
+    def source(shop: _Shop) -> Unread:
+        if isinstance(shop, Unread):
             return shop
         if isinstance(shop, Scenario):
-            return Source(partial(changed, shop, now=now))
-        return Source(lambda changes: load(shop, overrides=changes, now=now))
+            return Unread(partial(changed, shop, now=now))
+        return Unread(lambda changes: load(shop, overrides=changes, now=now))
 
-    listed = (
-        [scenarios] if isinstance(scenarios, Scenario | str | os.PathLike | Source) else scenarios
-    )
+    listed: Any = scenarios if is_listing(scenarios) else [scenarios]
     if not (sources := [source(each) for each in islice(listed, MOST_CASES + 1)]):
         raise InputError("there is no scenario to run. Name one.")
     return sources
 
 
-def _cases(sources: Iterable[Source], values: Values) -> list[Case]:
+def _cases(sources: Iterable[Unread], values: Values) -> list[Case]:
     named: dict[str, list[Case]] = {}
     for source in sources:
         cases = sweep(source, values, lambda scenario: _unused(scenario.name, named))

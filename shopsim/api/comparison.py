@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
+from shopsim.api.arguments import check_types
 from shopsim.experiment.comparison.design import Design
 from shopsim.experiment.comparison.findings import (
     CaseRanking,
@@ -115,6 +116,7 @@ class Comparison:
         """Draw the `ranking` or the `differences` of one case, one `sweep`, or the differences
         between one agent's `cases`, by its index.
         """
+        check_types(locals())
         from shopsim.report import comparison_figures as figures
         from shopsim.report.style import new_axes
 

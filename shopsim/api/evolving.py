@@ -5,10 +5,11 @@ from typing import Any
 
 from shopsim.agents.catalogue import expand, make_agent
 from shopsim.agents.dispatching.rule_file import FORMAT
+from shopsim.api.arguments import check_types
 from shopsim.api.budgets import budget_of
 from shopsim.api.comparing import compare, ranking_measure
 from shopsim.api.comparison import Comparison
-from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
+from shopsim.api.loading import PathLike, Source, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment.evolution.breeding import GENERATIONS, Evolution, Ground
 from shopsim.experiment.evolution.trees import Candidate
 from shopsim.experiment.folder import check_free, write_whole
@@ -59,7 +60,7 @@ class EvolvedRule:
 
 @recording_reads()
 def evolve(
-    scenario: Scenario | PathLike,
+    scenario: Scenario | Source,
     *,
     generations: int | None = None,
     seconds: float | None = None,
@@ -76,6 +77,7 @@ def evolve(
 
     Training uses other worlds. `out` names the rule file to write.
     """
+    check_types(locals())
     shop, seed, workers = as_scenario(scenario), check_seed(seed), worker_count(workers)
     measure = ranking_measure(measure, [shop])
     check_count("replications", replications, 100_000)

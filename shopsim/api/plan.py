@@ -8,8 +8,17 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from shopsim.api.arguments import check_types
 from shopsim.api.budgets import budget_of
-from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, load, worker_count
+from shopsim.api.loading import (
+    PathLike,
+    Source,
+    as_scenario,
+    check_count,
+    check_seed,
+    load,
+    worker_count,
+)
 from shopsim.experiment.folder import PLAN_RESULTS, Folder, folder_for
 from shopsim.experiment.simulation import Progress
 from shopsim.log.planned import planned_history
@@ -119,6 +128,7 @@ class DailyPlan:
 
     def plot(self, *, axes: "Axes | None" = None) -> "Axes":
         """Draw the Gantt chart."""
+        check_types(locals())
         from shopsim.report.gantt import gantt
         from shopsim.report.style import new_axes
 
@@ -160,7 +170,7 @@ class DailyPlan:
 
 @recording_reads()
 def plan(
-    scenario: Scenario | PathLike,
+    scenario: Scenario | Source,
     *more_tables: PathLike,
     now: When | None = None,
     previous: PathLike | None = None,
@@ -181,23 +191,27 @@ def plan(
     `previous` is an earlier plan's folder, of which `freeze` keeps the first stretch as it was. An
     order's promise is the completion that `samples` simulations meet with the chance `confidence`.
     """
+    check_types(locals())
     if not isinstance(scenario, Scenario):
-        shop = load(scenario, *more_tables, overrides=overrides, now=now or PRESENT)
+        shop = load(
+            scenario, *more_tables, overrides=overrides, now=PRESENT if now is None else now
+        )
     elif more_tables or overrides:
         raise InputError(
             "the scenario is loaded already. Give tables and overrides to shopsim.load."
         )
     else:
         is_dated = scenario.shop.clock.start or not scenario.shop.clock.unit
-        shop = as_scenario(scenario, now or (None if is_dated else "now"))
+        shop = as_scenario(scenario, "now" if now is None and not is_dated else now)
     if not 0 < confidence < 1:
         raise InputError(f"--confidence is {confidence}. Give a share between 0 and 1, like 0.9.")
     if freeze is not None and previous is None:
         raise InputError("--freeze keeps part of an earlier plan. Name its folder with --previous.")
     seconds = SECONDS if seconds is None and evaluations is None else seconds
     budget = budget_of(seconds, evaluations, "evaluations", progress, 1)
-    check_count("samples", samples, _MOST_SAMPLED // shop.job_count)
-    frozen, book = _as_ticks(freeze, shop.shop.clock), Book(shop, check_seed(seed))
+    samples = check_count("samples", samples, _MOST_SAMPLED // shop.job_count)
+    seed = check_seed(seed)
+    frozen, book = _as_ticks(freeze, shop.shop.clock), Book(shop, seed)
     renews = previous is not None and out is not None and same_file(Path(previous), Path(out))
     with recording_reads(apart=renews):  # that plan is then moved, and not replaced
         old = None if previous is None else read_previous_plan(Path(previous), shop.shop.clock)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from shopsim.agents.catalogue import AgentLike, as_agent
+from shopsim.api.arguments import check_types
 from shopsim.api.loading import PathLike
 from shopsim.api.running import Run
 from shopsim.experiment import what_if
@@ -95,6 +96,7 @@ def replay(
 
     `since`, the command's `--from`, keeps the history before that time and hands over there.
     """
+    check_types(locals())
     if since is not None and agent is None:
         raise InputError("--from needs an agent to hand over to. Add --agent.")
     path = Path(log) / LOG if Path(log).is_dir() else Path(log)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from shopsim.agents.catalogue import AgentLike, advise, as_agent, default_agent
-from shopsim.api.loading import PathLike, as_scenario, check_seed
+from shopsim.api.arguments import check_types
+from shopsim.api.loading import PathLike, Source, as_scenario, check_seed
 from shopsim.experiment.folder import Folder, folder_for
 from shopsim.experiment.simulation import Progress, header_for, run_scenario
 from shopsim.experiment.trial import Trial, compiled_form
@@ -81,6 +82,7 @@ class Run:
 
     def plot(self, kind: str = "gantt", *, index: int = 0, axes: "Axes | None" = None) -> "Axes":
         """Draw `gantt`, `wip`, `utilisation`, `lateness`, or the `front` of a plan by its index."""
+        check_types(locals())
         from shopsim.report.run_figures import FIGURES, front_of_plan
         from shopsim.report.style import new_axes
 
@@ -127,7 +129,7 @@ def _simulated(scenario: Scenario, agent: Agent, seed: int) -> History:
 
 @recording_reads()
 def run(
-    scenario: Scenario | PathLike,
+    scenario: Scenario | Source,
     agent: AgentLike | None = None,
     *,
     seed: int = 0,
@@ -141,6 +143,7 @@ def run(
     `now` is the date of time 0. With `out`, the log and the tables go to that folder; `force`
     replaces earlier results there. `progress` is told the number of jobs done, and of all jobs.
     """
+    check_types(locals())
     shop, seed = as_scenario(scenario, now), check_seed(seed)
     decider = default_agent(shop.agent, shop.name) if agent is None else as_agent(agent)
     advise([decider], [shop])

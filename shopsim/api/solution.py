@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from shopsim.api.arguments import check_types
 from shopsim.experiment.folder import Folder
 from shopsim.log.history import History
 from shopsim.log.tables import Table, schedule_table
@@ -78,21 +79,29 @@ class Solution:
 
     def schedule_of(self, index: int) -> Any:
         """The same for any row of the front."""
-        return self._schedule_table(index).frame()
+        return self._schedule_table(self._checked(index)).frame()
 
     def plot(
         self, kind: str = "front", *, index: int | None = None, axes: "Axes | None" = None
     ) -> "Axes":
         """Draw the `front`, or the `gantt` chart of the chosen plan or of another."""
+        index = self.choice if index is None else self._checked(index)
+        check_types(locals())
         from shopsim.report import run_figures
         from shopsim.report.style import new_axes
 
         if kind not in ("front", "gantt"):
             raise InputError(f"unknown plot '{kind}'. {suggest(kind, ['front', 'gantt'])}")
-        index, axes = self.choice if index is None else index, axes or new_axes(4, 9, shown=True)
+        axes = axes or new_axes(4, 9, shown=True)
         if kind == "gantt":
             return run_figures.FIGURES[kind](self._plans.history(index), axes)
         return run_figures.front(self._front, index, self._title(), self._plans.clock, axes)
+
+    def _checked(self, index: int) -> int:
+        check_types(locals())
+        if not -len(self._front) <= index < len(self._front):
+            raise InputError(f"the front has no plan {index}. Give 0 to {len(self._front) - 1}.")
+        return index
 
     def _schedule_table(self, index: int) -> Table:
         table, resources = schedule_table(self._plans.history(index)), self._plans.resources

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from time import perf_counter
 from typing import Any
 
+from shopsim.api.arguments import check_types
 from shopsim.api.budgets import budget_of
-from shopsim.api.loading import PathLike, as_scenario, check_seed, worker_count
+from shopsim.api.loading import PathLike, Source, as_scenario, check_seed, worker_count
 from shopsim.api.problems import ShopProblem, WearingProblem
 from shopsim.api.solution import Solution
 from shopsim.experiment.folder import folder_for
 from shopsim.experiment.simulation import Progress
+from shopsim.model.errors import InputError
 from shopsim.model.plan import Front
 from shopsim.planning import catalogue
 from shopsim.planning.objectives import Objective
@@ -29,6 +31,7 @@ _WARM_UP = 2500
 
 def wearing_machine(table: PathLike | None = None, **settings: float) -> WearingMachine:
     """A single wearing machine for `solve`, with a table's jobs or else with generated ones."""
+    check_types(locals())
     return load_wearing(GENERATOR if table is None else os.fspath(table), settings, Reading())
 
 
@@ -41,12 +44,14 @@ def means_wearing(
 
 
 def _listed(objectives: str | Sequence[Objective] | None) -> Sequence[Objective] | None:
-    return objectives.split(",") if isinstance(objectives, str) else objectives
+    if isinstance(objectives, str):
+        return objectives.split(",")
+    return [objectives] if callable(objectives) else None if objectives is None else [*objectives]
 
 
 @recording_reads()
 def solve(
-    scenario: Scenario | WearingMachine | PathLike,
+    scenario: Scenario | WearingMachine | Source,
     objectives: str | Sequence[Objective] | None = None,
     algorithm: str | None = None,
     *,
@@ -65,19 +70,23 @@ def solve(
     An objective is a name or a function of a candidate plan. Other keywords are options of the
     algorithm. `progress` is told the percentage of the budget that is spent, and 100.
     """
+    check_types(locals())
+    objectives, seed = _listed(objectives), check_seed(seed)
     if isinstance(scenario, str | os.PathLike) and means_wearing(
         str(scenario), objectives, algorithm
     ):
         scenario = wearing_machine(scenario)
+    if isinstance(scenario, WearingMachine) and now is not None:
+        raise InputError("the wearing machine has no dates. Leave out now.")
     subject = scenario if isinstance(scenario, WearingMachine) else as_scenario(scenario, now)
-    problem, label, method = _pose(subject, _listed(objectives), algorithm, options)
-    task = problem.task(method, check_seed(seed), worker_count(workers))
+    problem, label, method = _pose(subject, objectives, algorithm, options)
+    task = problem.task(method, seed, worker_count(workers))
     budget = budget_of(
         seconds, evaluations, "evaluations", progress, method.default_evaluations(task)
     )
     note_read(*subject.tables)  # a wearing machine may have been loaded earlier
     folder = None if out is None else folder_for(out, force)
-    if seconds and not any(map(callable, [*(_listed(objectives) or ()), *options.values()])):
+    if seconds and not any(map(callable, [*(objectives or ()), *options.values()])):
         _compile(subject, problem.objectives, label)
     if isinstance(task, Task):
         task.budget = budget

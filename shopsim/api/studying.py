@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from shopsim.api.arguments import check_types
 from shopsim.api.comparing import compare
 from shopsim.api.comparison import Comparison
-from shopsim.api.loading import PathLike, as_scenario, check_count, check_seed, worker_count
+from shopsim.api.loading import PathLike, Source, as_scenario, check_count, check_seed, worker_count
 from shopsim.experiment import study as experiments
 from shopsim.experiment.folder import folder_for
 from shopsim.experiment.processes import in_processes
@@ -121,7 +122,7 @@ class Study:
 
 @recording_reads()
 def study(
-    scenario: Scenario | PathLike = "shen-yao",
+    scenario: Scenario | Source = "shen-yao",
     *,
     points: int = 220,
     runs: int = 30,
@@ -136,9 +137,11 @@ def study(
     """Repeat Shen and Yao's experiments: `runs` searches at each of some evenly spread `points`
     of one run, and `replications` whole runs of the optimisers and of twelve rules.
     """
+    check_types(locals())
     shop, seed, workers = as_scenario(scenario), check_seed(seed), worker_count(workers)
     for name, count in (("points", points), ("runs", runs), ("replications", replications)):
         check_count(name, count, 100_000)
+    check_count("evaluations", evaluations, 10**15)
     folder = None if out is None else folder_for(out, force)
     frozen = experiments.planning_points(shop, seed, evaluations)
     if len(frozen) < 2:

@@ -46,7 +46,7 @@ def compare(
     """
     with working("runs") as progress:
         from shopsim.api import comparing, loading
-        from shopsim.experiment.comparison.cases import Source
+        from shopsim.experiment.comparison.cases import Unread
         from shopsim.scenario.now import read_now
         from shopsim.scenario.overrides import followed_by, parse_value, split_commas
         from shopsim.scenario.scenario import Scenario
@@ -70,7 +70,7 @@ def compare(
             return scenario
 
         result = comparing.compare(
-            [Source(partial(load, files)) for files in shops_to_compare(sources)],
+            [Unread(partial(load, files)) for files in shops_to_compare(sources)],
             agents or "rules",
             replications=replications,
             seed=seed,

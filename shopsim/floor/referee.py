@@ -19,7 +19,7 @@ class Referee:
     def __init__(self, agent: Agent, view: View) -> None:
         self.agent, self._view = agent, view
         self.name, self.seconds = name_of(agent), 0.0
-        self.plans = type(agent).plan is not Agent.plan
+        self.plans = type(agent).plan is not Agent.plan or callable(vars(agent).get("plan"))
 
     def begin(self) -> None:
         self._ask(self.agent.begin)

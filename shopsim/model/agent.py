@@ -1,6 +1,8 @@
 """The one protocol between the floor and whatever makes its decisions."""
 
+import inspect
 from collections.abc import Sequence
+from typing import Any
 
 from shopsim.model.plan import Plan
 from shopsim.model.view import JobState, MachineState, View
@@ -38,3 +40,16 @@ class Agent:
 
 def name_of(agent: Agent) -> str:
     return agent.name or type(agent).__name__
+
+
+def takes(function: Any, count: int) -> bool:
+    """Whether it can be called with this many arguments, as far as one can tell."""
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return callable(function)
+    try:
+        signature.bind(*range(count))
+    except TypeError:
+        return False
+    return True

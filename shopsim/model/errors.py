@@ -40,3 +40,11 @@ def some(items: list[str], most: int = 5) -> str:
     """The first few items, with a count of the rest."""
     shown = ", ".join(items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def described(value: object) -> str:
+    """A wrong value, short enough for a message of one line."""
+    if isinstance(value, type):
+        return f"the class {value.__name__}"
+    text = repr(value)
+    return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__}"

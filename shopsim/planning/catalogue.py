@@ -47,6 +47,12 @@ def make_method(spec: str, keywords: Mapping[str, Any], methods: Methods) -> tup
             )
         raise InputError(f"unknown algorithm '{name}'. {suggest(name, METHODS | WEARING_METHODS)}")
     options = split_options(spec.partition(":")[2], f"algorithm {name}") | dict(keywords)
+    if "customise" in options and "customise" not in methods[name][0].model_fields:
+        offered = [key for key, each in METHODS.items() if "customise" in each[0].model_fields]
+        raise InputError(
+            f"algorithm {name} has operators of its own, and takes no customise. Leave it out, "
+            f"or solve a job shop with one of: {', '.join(offered)}."
+        )
     return label(name, options), methods[name][0].read(f"algorithm {name}", options)
 
 

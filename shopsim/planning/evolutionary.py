@@ -47,20 +47,34 @@ class Evolutionary(SearchOptions, UncertaintyOptions):
         optimiser, toolbox = self.optimiser(), schedules.toolbox(self.rates())
         starts = task.by_rules(schedules) if self.local_search else schedules.random(0)
         toolbox.register("populate", _first_population, schedules, starts)
-        self.equip(optimiser, toolbox, schedules)
+        users = self.equip(optimiser, toolbox, schedules)
         alone, large = (
             len(task.objectives) == 1 and not schedules.others,
             schedules.operations >= _LARGE,
         )
+        only_local = alone and self.local_search and not users.need_the_optimiser
+        self.warn_of_ignored("solve", self._ignored(task, bool(only_local)))
         lanes = 2 if alone and large else 6
         memetic = Memetic(
-            1 if alone and self.local_search else self.local_search,
+            1 if only_local else self.local_search,
             task.weights,
             lanes if budget.seconds == np.inf else -(-lanes // task.workers) * task.workers,
             waves=3 if large or not alone else 8,
             threads=task.workers,
+            stops_at_bound=not users.need_the_optimiser,
         )
-        return memetic.search(schedules, optimiser, toolbox, budget, self.population).front
+        front = memetic.search(schedules, optimiser, toolbox, budget, self.population).front
+        users.warn_of_unused()
+        return front
+
+    def _ignored(self, task: Task, only_local: bool) -> dict[str, tuple[str, ...]]:
+        breeding, sampling = (*vars(self.rates()), "brood", "epsilon"), UncertaintyOptions
+        return {
+            "for one objective, unless local_search=false": breeding * only_local,
+            "without an expected objective": (
+                () if task.uncertainty.names else tuple(sampling.model_fields)
+            ),
+        }
 
 
 def _first_population(schedules: Schedules, starts: np.ndarray, size: int) -> np.ndarray:

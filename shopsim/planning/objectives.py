@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shopsim.kernels.problem import Genes
-from shopsim.model.errors import InputError, RunError, suggest
+from shopsim.model.agent import takes
+from shopsim.model.errors import InputError, RunError, described, suggest
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.preferences import SHORT_NAMES
 from shopsim.model.time import TICKS
@@ -33,6 +34,10 @@ Objective = str | Callable[[Candidate], float]
 def objective_names(objectives: Sequence[Objective], known: Sequence[str]) -> tuple[str, ...]:
     names: list[str] = []
     for each in objectives:
+        if not isinstance(each, str) and (isinstance(each, type) or not takes(each, 1)):
+            raise InputError(
+                f"an objective is {described(each)}. Give a name, or a function of one plan."
+            )
         if callable(each):
             name = str(getattr(each, "__name__", "objective")).strip("<>")
             names.append(f"{name}_{len(names) + 1}" if name in (*names, *known) else name)

@@ -1,5 +1,6 @@
 """Agents' options: they check themselves, and describe themselves to `shopsim list`."""
 
+import warnings
 from collections.abc import Mapping
 from os.path import exists
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from shopsim.model.agent import Agent, name_of
-from shopsim.model.errors import InputError
+from shopsim.model.errors import InputError, ShopsimWarning
 from shopsim.scenario.faults import first_fault
 from shopsim.scenario.overrides import split_commas
 
@@ -28,12 +29,30 @@ class Options(BaseModel):
 
     @classmethod
     def read(cls, owner: str, options: Mapping[str, Any]) -> Self:
+        for name, value in options.items():
+            field = cls.model_fields.get(name)
+            # pydantic would take True for the number 1.
+            is_number = field and field.annotation in (int, float, int | None, float | None)
+            if is_number and isinstance(value, bool) and name != "local_search":
+                raise InputError(f"{owner}: {name}: {value} is no number. Give one.")
         try:
-            return cls.model_validate(options)
+            read = cls.model_validate(options)
         except ValidationError as error:
             fault = first_fault(error, cls, noun="option")
             place = [str(key) for key in fault.place[:1]]
             raise InputError(": ".join([owner, *place, fault.message])) from None
+        read.warn_of_ignored(owner, read.without_effect())
+        return read
+
+    def without_effect(self) -> dict[str, tuple[str, ...]]:
+        """The options that the others leave nothing to do, by the cause."""
+        return {}
+
+    def warn_of_ignored(self, owner: str, causes: Mapping[str, tuple[str, ...]]) -> None:
+        for cause, names in causes.items():
+            for name in (name for name in names if name in self.model_fields_set):
+                message = f"{owner}: the option {name} has no effect {cause}. Leave it out."
+                warnings.warn(message, ShopsimWarning, stacklevel=2)
 
     @classmethod
     def describe(cls) -> list[tuple[str, str, str]]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from shopsim.model.errors import InputError, suggest
 from shopsim.readers.document import Document
+from shopsim.scenario.python_values import as_toml_value
 from shopsim.scenario.streams import keep_streams
 
 # Setting one key of a group takes the place of the others.
@@ -58,7 +59,7 @@ def override(document: Document, changes: Mapping[str, Any]) -> Document:
     before, document = document, deepcopy(document) if changes else document
     for path, value in changes.items():
         try:
-            _set(document, keys_of(path), value)
+            _set(document, keys_of(path), as_toml_value(value, path))
         except LookupError as error:
             raise InputError(f"cannot set {path}: {error.args[0]}") from None
     if any(document.get(key) != before.get(key) for key in ("machines", "variability")):

@@ -25,11 +25,15 @@ from shopsim.scenario.limits import MOST_NESTING, has_deep_key, nests_too_deep
 from shopsim.scenario.merging import with_tables
 from shopsim.scenario.now import PRESENT, When, bring_forward, read_now, starting_at
 from shopsim.scenario.overrides import followed_by, keys_of, override
+from shopsim.scenario.python_values import as_toml_value
 from shopsim.scenario.scenario import Scenario, build_scenario, read_clock
 from shopsim.scenario.totals import totals_of
 
 FORMATS = ("toml", "json", *LAYOUTS, *TABLE_FORMATS)
 WHOLE_SHOPS = (".toml", ".fjs", ".json")
+
+DICTIONARY = "scenario"
+"""What messages call a scenario that is given as a dictionary, and its name if it has none."""
 
 # Tables are read in the light of these keys, so changes to them come first.
 _READ_FIRST = ("time_unit", "start", "tables")
@@ -59,17 +63,30 @@ def _without_garbage_collection() -> Iterator[None]:
 @_without_garbage_collection()
 @recording_reads()
 def load_scenario(
-    sources: Sequence[str], overrides: Mapping[str, Any], reading: Reading, now: When | None = None
+    sources: Sequence[str],
+    overrides: Mapping[str, Any],
+    reading: Reading,
+    now: When | None = None,
+    keys: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """Several sources are the tables of one shop, and at most one scenario file."""
+    """Several sources are the tables of one shop, and at most one scenario file.
+
+    `keys` stand for a scenario file in the working folder.
+    """
     found = sorted(
         ((_find(each), each) for each in sources), key=lambda each: not _is_toml(each[0])
     )
-    paths, source = [path for path, _ in found], found[0][1]
+    paths = [path for path, _ in found]
+    keys = None if keys is None else as_toml_value(keys, DICTIONARY)
+    again = partial(_reload, [*map(Path.absolute, paths)], keys, dict(overrides), _unread(reading))
+    if keys is None:
+        source, (document, tables) = found[0][1], _read(paths, reading)
+    else:
+        _check_only_tables(paths)
+        source, document, tables = DICTIONARY, deepcopy(dict(keys)), paths
+        paths = [Path(DICTIONARY)]
     first = {key: value for key, value in overrides.items() if keys_of(key)[0] in _READ_FIRST}
-    again = partial(_reload, [*map(Path.absolute, paths)], dict(overrides), _unread(reading))
-    document, tables = _read(paths, reading)
-    is_own = _is_toml(paths[0]) or reading.format == "toml"
+    is_own = keys is not None or _is_toml(paths[0]) or reading.format == "toml"
     document = override(document, first)
     start = None if now is None else read_now(now, reading.dates)
     if now == PRESENT and ("start" in document or "time_unit" not in document):
@@ -103,12 +120,14 @@ def load_scenario(
 
 def _reload(
     paths: Sequence[Path],
+    keys: Mapping[str, Any] | None,
     overrides: Mapping[str, Any],
     reading: Reading,
     now: When | None,
     changes: Mapping[str, Any],
 ) -> Scenario:
-    return load_scenario([*map(str, paths)], followed_by(overrides, changes), _unread(reading), now)
+    overrides = followed_by(overrides, changes)
+    return load_scenario([*map(str, paths)], overrides, _unread(reading), now, keys)
 
 
 def _unread(reading: Reading) -> Reading:
@@ -193,12 +212,8 @@ def _read(paths: list[Path], reading: Reading) -> tuple[Document, list[Path]]:
     if reading.format and reading.format not in FORMATS:
         raise InputError(f"unknown format '{reading.format}'. {suggest(reading.format, FORMATS)}")
     path, *more = paths
-    for whole in (
-        each for each in paths[_is_toml(path) :] if more and each.suffix.lower() in WHOLE_SHOPS
-    ):
-        raise InputError(
-            f"{whole}: only tables and one scenario file can be read together. Name it alone."
-        )
+    if more:
+        _check_only_tables(paths[_is_toml(path) :])
     if _is_toml(path) and (more or reading.format in TABLE_FORMATS):
         return read_toml(read_text(path, reading), path), more
     if reading.format in TABLE_FORMATS or ((more or _is_table(path)) and not reading.format):
@@ -212,6 +227,13 @@ def _read(paths: list[Path], reading: Reading) -> tuple[Document, list[Path]]:
     if not reading.format and has_headings(text, by_role(reading.columns)):
         return {}, paths
     return read_text_instance(text, path, reading), more
+
+
+def _check_only_tables(paths: list[Path]) -> None:
+    for whole in (each for each in paths if each.suffix.lower() in WHOLE_SHOPS):
+        raise InputError(
+            f"{whole}: only tables and one scenario file can be read together. Name it alone."
+        )
 
 
 def read_toml(text: str, path: Path) -> Document:

@@ -32,7 +32,7 @@ class EpsilonMoea:
     def search(self, toolbox: Toolbox, budget: Budget) -> Search:
         genes = toolbox.populate(budget.take(self.population))
         population = _new_pool(Brood(genes, toolbox.evaluate(genes)))
-        archive = Archive(_members(population), toolbox.epsilon(_members(population)))
+        archive = Archive(members_of(population), toolbox.epsilon(members_of(population)))
         logbook = Logbook()
         while size := budget.take(self.brood):
             parents = toolbox.select(population, archive.pool, size)
@@ -41,9 +41,9 @@ class EpsilonMoea:
             toolbox.replace(population, children)
             archive.offer(children)
             if budget.spent % _RESCALE_EVERY < size:
-                archive = Archive(_members(archive.pool), toolbox.epsilon(_members(population)))
-                record(logbook, budget, _members(archive.pool).objectives)
-        return Search(_members(archive.pool).front(), logbook)
+                archive = Archive(members_of(archive.pool), toolbox.epsilon(members_of(population)))
+                record(logbook, budget, members_of(archive.pool).objectives)
+        return Search(members_of(archive.pool).front(), logbook)
 
 
 class Archive:
@@ -59,7 +59,7 @@ class Archive:
 
     def _grow(self, room: int) -> None:
         old, size = self.pool, self.pool.size[0]
-        self.pool = _new_pool(_members(old), room=size + room)
+        self.pool = _new_pool(members_of(old), room=size + room)
         self.pool.boxes[:, :size] = old.boxes[:, :size]
 
 
@@ -72,7 +72,7 @@ def _new_pool(members: Brood, room: int = 0) -> Pool:
     return Pool(genes, objectives, np.empty_like(objectives), np.array([size]), standing)
 
 
-def _members(pool: Pool) -> Brood:
+def members_of(pool: Pool) -> Brood:
     return Brood(pool.genes[: pool.size[0]], pool.objectives[:, : pool.size[0]].T.copy())
 
 

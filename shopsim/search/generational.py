@@ -21,13 +21,17 @@ class Generational:
 
     def equip(self, toolbox: Toolbox, stream: Stream) -> None:
         toolbox.register("select", tournament, generator(stream))
-        toolbox.register("survive", self.survive)
+        toolbox.register(
+            "survive", lambda objectives, count, _=None: self.survive(objectives, count)
+        )
 
     def search(self, toolbox: Toolbox, budget: Budget) -> Search:
         genes = toolbox.populate(budget.take(self.population))
         population, logbook = Brood(genes, toolbox.evaluate(genes)), Logbook()
         while True:
-            population = population.take(toolbox.survive(population.objectives, self.population))
+            # Only a user's selection of DEAP's kind looks at the genes.
+            rows = toolbox.survive(population.objectives, self.population, population.genes)
+            population = population.take(rows)
             if not (size := budget.take(self.population)):
                 return Search(population.front(), logbook)
             parents = toolbox.select(population, size)

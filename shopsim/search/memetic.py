@@ -42,6 +42,9 @@ class Memetic:
     as_prices: bool = False
     """Whether the weights apply to the objectives' values, and not to shares of their ranges."""
 
+    stops_at_bound: bool = True
+    """Whether the optimiser is left out once nothing can be better."""
+
     def search(
         self,
         schedules: Schedules,
@@ -59,7 +62,8 @@ class Memetic:
             budget.part(self.share)
         )
         rest = budget.part(1)  # a budget of its own, whose first population is never refused
-        if optimal or self.share == 1 or not rest.evaluations or budget.stopped:
+        is_solved = optimal and self.stops_at_bound
+        if is_solved or self.share == 1 or not rest.evaluations or budget.stopped:
             return Search(found.join(first).front(), None)
         seeds = np.concatenate([found.front().genes, first.genes])
         toolbox.register("populate", lambda count: np.resize(seeds, (count, seeds.shape[1])))

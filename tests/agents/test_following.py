@@ -54,3 +54,31 @@ def test_following_a_rules_order_is_possible_in_any_world(document, seed):
     rows = rows.sort_values("start", kind="stable")
     agent = Follower("plan", list(zip(rows.job, rows.operation - 1, rows.machine, strict=True)))
     assert len(check(document, log_text(document, agent, seed))) == len(document["jobs"])
+
+
+@pytest.mark.parametrize("agent", ["follow", "emoea", "nsga2", "spea2", "anticipate"])
+@pytest.mark.parametrize(
+    ("jobs", "words"),
+    [
+        ([job("Other", {"M": 1})], "operation 1 of job Other has no place"),
+        ([job("Other", {"M": 1}, release=5)], "operation 1 of job Other has no place"),
+        ([JOBS[0], job("=Late", {"M": 1}, {"N": 1}, release=2)], "2 of job =Late has no place"),
+        ([JOBS[0], job("=Late", {"N": 1}, release=2)], "job =Late cannot run on M"),
+        ([job("Early", {"M": 3}), JOBS[1]], "job Early has no operation 2"),
+        ([JOBS[0]], "waits for job =Late"),
+    ],
+)
+def test_a_plan_of_other_orders_is_refused_even_after_a_failure(plan, agent, jobs, words):
+    with pytest.raises(shopsim.RunError, match=words):
+        completions(shop({"M": {}, "N": {"outages": [[1, 2]]}}, *jobs), f"{agent}:plan={plan}")
+
+
+def test_a_rescheduler_takes_in_a_job_that_comes_later(plan):
+    document = shop("MN", *JOBS, job("Rush", {"N": 1}, release=4))
+    assert completions(document, f"emoea:evaluations=200,plan={plan}")["Rush"] == 5
+
+
+def test_workers_try_a_plan_only_on_its_own_shop(plan):
+    agent = f"emoea:evaluations=200,plan={plan}"
+    results = shopsim.compare(scenario(shop("MN", *JOBS)), agent, replications=2, workers=2).results
+    assert results.makespan.tolist() == [7, 7]

@@ -99,17 +99,17 @@ def test_an_edited_file_does_not_resume(agent, file, before, after, monkeypatch)
     Path(file).write_text(before)
     interrupt(agent, "orders.csv")
     Path(file).write_text(after)
-    with pytest.raises(shopsim.InputError, match=r"other (agents|cases)"):
+    with pytest.raises(shopsim.InputError, match=r"other (agents|cases|code)"):
         compare(agent, "orders.csv")
     Path(file).write_text(before)
     assert has_resumed(compare(agent, "orders.csv"))
 
 
-def test_another_shopsim_does_not_resume(monkeypatch):
+def test_another_shopsim_resumes_with_a_warning(monkeypatch):
     interrupt("spt")
     monkeypatch.setattr(design, "of_shopsim", lambda: "another")
-    with pytest.raises(shopsim.InputError, match="other shopsim code"):
-        compare("spt")
+    with pytest.warns(shopsim.ShopsimWarning, match="another version"):
+        assert has_resumed(compare("spt"))
 
 
 def test_fingerprints_are_the_same_in_another_process():

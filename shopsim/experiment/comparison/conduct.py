@@ -62,14 +62,14 @@ def _compile_first(design: Design) -> None:
     """So that kernels are compiled once and announced, and not by every worker in silence."""
     agents = list(design.agents.values())
     rules = [agent for agent in agents if compiled_form(agent)]
-    # Users' own code must run only on their scenario.
+    # Users' own code and plans must run only on their scenario.
     planners: list[Agent] = [
         agent
         for agent in agents
         if type(agent) is Lookahead
         or (
             (type(agent) is Rescheduler or type(agent) is Anticipate)
-            and not (agent.options.choose or agent.options.customise)
+            and not (agent.options.choose or agent.options.customise or agent.options.plan)
         )
     ]
     if any(type(agent) is Lookahead for agent in agents):  # too few jobs come for it to anneal

@@ -60,6 +60,13 @@ class AnticipateOptions(EpsilonOptions, ReschedulingOptions):
     def _from_preset(cls, options: dict[str, Any]) -> dict[str, Any]:
         return (DUE_DATES if options.get("preset") == "due-dates" else {}) | options
 
+    def without_effect(self) -> dict[str, tuple[str, ...]]:
+        return super().without_effect() | {
+            "where every idle machine brings a plan": ("backlog",),
+            "with evaluations": ("effort",) * bool(self.evaluations),
+            f"with {self.optimizer}": ("epsilon", "brood") * (self.optimizer != "emoea"),
+        }
+
     def optimiser(self) -> Optimiser:
         if self.optimizer in _SURVIVAL:
             return Generational(self.population, _SURVIVAL[self.optimizer])

@@ -136,7 +136,7 @@ class Planner:
             toolbox.register("populate", self._first_population, view, snapshot, schedules)
         heat = _HEAT * prices.mean_weight * prices.mean_span * max(_LEAST_PRESSURE, prices.pressure)
         toolbox.register("improve", schedules.improve, prices.mean_span, heat)
-        options.equip(optimiser, toolbox, schedules)
+        users = options.equip(optimiser, toolbox, schedules)
         evaluations = self._evaluations(schedules.operations)
         genes = toolbox.populate(options.population)
         first = found = Brood(genes, toolbox.evaluate(genes))
@@ -148,7 +148,9 @@ class Planner:
                 genes = toolbox.improve(start, rates, Budget(local // len(directions)))[np.newaxis]
                 found = found.join(Brood(genes, toolbox.evaluate(genes)))
         rest = max(2 * options.population, evaluations - local)
-        return steps.evolve(optimiser, toolbox, first, found, rest)
+        found = steps.evolve(optimiser, toolbox, first, found, rest)
+        users.warn_of_unused()
+        return found
 
     def _first_population(
         self, view: View, snapshot: Snapshot, schedules: Schedules, size: int

@@ -14,6 +14,7 @@ from shopsim.model.plan import INSTABILITY_COSTS, Front
 from shopsim.model.preferences import OBJECTIVES, SHORT_NAMES
 from shopsim.model.view import View
 from shopsim.planning.options import Listed, Options, Share
+from shopsim.search.customising import UsersOperators
 from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.emoea import EpsilonMoea
 from shopsim.search.generational import Generational
@@ -47,18 +48,21 @@ class SearchOptions(Options):
     def optimiser(self) -> Optimiser:
         raise NotImplementedError
 
-    def equip(self, optimiser: Optimiser, toolbox: Toolbox, schedules: Schedules) -> None:
+    def equip(self, optimiser: Optimiser, toolbox: Toolbox, schedules: Schedules) -> UsersOperators:
         optimiser.equip(toolbox, schedules.stream)
+        operators = UsersOperators()
         if self.customise:
-            self.customise(toolbox)
-            for name in ("mate", "mutate", "evaluate"):
-                toolbox.register(name, _on_checked_genes, schedules, getattr(toolbox, name))
+            operators.register(self.customise, toolbox, schedules, self.rates())
+        return operators
 
-
-def _on_checked_genes(
-    schedules: Schedules, operator: Callable[..., Any], genes: Any, *more: Any
-) -> Any:
-    return operator(schedules.check(genes), *more)
+    @field_validator("customise", mode="before")
+    @classmethod
+    def _is_function(cls, value: Any) -> Any:
+        if not (value is None or callable(value)):
+            raise ValueError(
+                "expected a Python function. Give one that takes the toolbox and registers on it."
+            )
+        return value
 
 
 class Nsga2Options(SearchOptions):
@@ -147,6 +151,16 @@ class ReschedulingOptions(SearchOptions):
         if self.weights and (len(self.weights) != len(self.objectives) or not any(self.weights)):
             raise ValueError("weights do not fit the objectives. Give one for each, not all 0.")
         return self
+
+    def without_effect(self) -> dict[str, tuple[str, ...]]:
+        causes = {
+            "with heuristic=false": ("history", "repaired", "localised") * (not self.heuristic),
+            "without the trigger urgent": ("urgent_weight",) * ("urgent" not in self.triggers),
+            "with a chooser": ("decision",) * bool(self.choose and not self.local_search),
+        }
+        if not (self.stability and "stability" in self.objectives):
+            causes["without stability"] = "earlier_start", "later_start", "later_end"
+        return causes
 
     def weights_for(
         self, objectives: Sequence[str], view: View, default: Sequence[float] | None = None

@@ -87,6 +87,7 @@ def load_wearing(source: str, overrides: Mapping[str, Any], reading: Reading) ->
     settings = Settings.read(source, overrides)
     if source == GENERATOR:
         return WearingMachine(source, [f"J{n + 1}" for n in range(settings.jobs)], settings, None)
+    settings.warn_of_ignored(source, {"with a table of jobs": ("jobs",)})
     path = Path(source)
     if (source in bundled() and not path.is_file()) or path.suffix in WHOLE_SHOPS:
         raise InputError(
