@@ -155,7 +155,8 @@ def _next_machine(plant: Plant, state: State, job: Record) -> tuple[int, int]:
             return 0, 0
         machine = state.machines[routes.machine[option]]
         load = machine.queued_work + work_left(plant, machine, routes.machine[option], now)
-        if (steps := in_steps(plant.calendars.grid, load)) < fewest_steps:
+        steps = in_steps(plant.calendars.grid, load)
+        if steps < fewest_steps:
             least, fewest_steps, time = load, steps, routes.time[option]
     return least, time
 
