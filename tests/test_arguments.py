@@ -22,7 +22,7 @@ TINY = tomllib.loads(bundled()["tiny"].read_text("utf-8"))
     [
         lambda source: shopsim.run(source, "spt").schedule,
         lambda source: shopsim.compare(source, "spt", replications=2).ranking,
-        lambda source: shopsim.compare([source], "spt", vary={"move_time": [1]}).ranking,
+        lambda source: shopsim.compare([source], "spt", vary={"move_time": [0, 1]}).ranking,
         lambda source: shopsim.solve(source, evaluations=300).schedule,
         lambda source: shopsim.plan(source, evaluations=200, samples=9, workers=1).schedule,
         lambda source: (

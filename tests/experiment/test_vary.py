@@ -34,6 +34,7 @@ VALUES = {
     '"time_unit"': "minutes,days",
     "start": "2027-01-04T05:00:00,2027-01-03",
     "warmup_jobs": "0,1",
+    "snap_times": "true,false",
     "move_time": '0,"1 h"',
     "failures": "false,{ mtbf = 20, mttr = 5 }",
     "on_failure": "resume,restart",

@@ -13,7 +13,7 @@ def brood(points):
 
 
 def members(pool):
-    return sorted(map(tuple, emoea._members(pool).objectives.tolist()))
+    return sorted(map(tuple, emoea.members_of(pool).objectives.tolist()))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -32,7 +32,7 @@ def test_the_archive_holds_the_best_point_of_each_undominated_box(seed):
         if not ((boxes <= box).all(axis=1) & (boxes < box).any(axis=1)).any()
         and distance[number] == distance[(boxes == box).all(axis=1)].min()
     ]
-    kept = emoea._members(archive.pool)
+    kept = emoea.members_of(archive.pool)
     assert sorted(kept.genes.ravel()) == expected
     assert (kept.objectives == points[kept.genes.ravel()]).all()
 

@@ -55,7 +55,8 @@ def test_a_handover_keeps_the_past_and_can_be_handed_over_again(document, chain,
         result = shopsim.run(scenario(document), chain[0], seed=seed, out=folder)
         for agent in chain[1:]:
             old, since = path.read_text(), int(share * result.summary["makespan"])
-            result = shopsim.replay(path, agent, since=since, out=folder, force=True)
+            result = shopsim.replay(path, agent, since=since, out=path.parent / "next")
+            path = path.parent / "next/events.jsonl"
             new = path.read_text()
             past = [line for line in old.splitlines()[1:] if json.loads(line)["time"] < since]
             assert new.splitlines()[1 : len(past) + 1] == past

@@ -70,7 +70,7 @@ def _files_read(agent: Agent) -> list[str]:
     A module that was loaded from a file is named by its content.
     """
     parts = [type(agent), *getattr(agent, "priorities", ())]
-    modules = [getattr(part, "__module__", "") for part in parts]
+    modules = [getattr(part, "__module__", None) or "" for part in parts]
     code = [module for module in modules if module.startswith(MODULE_PREFIX)]
     if read := getattr(agent, "read_from_file", None):
         code.append(hashlib.sha256(repr(read).encode()).hexdigest()[:16])
