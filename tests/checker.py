@@ -70,7 +70,8 @@ def check(document, log):
         ):
             machines[name] = Machine(keys, events[-1]["time"])
     agent = json.loads(log.partition("\n")[0])["agent"]
-    arrivals, seen = read_events(events, machines, agent.startswith(("anticipate", "lookahead")))
+    agents = " ".join([agent, *(each["agent"] for each in events if each["event"] == "handover")])
+    arrivals, seen = read_events(events, machines, "anticipate" in agents or "lookahead" in agents)
     assert sorted(arrivals) == sorted(job["name"] for job in document["jobs"])
 
     completions, surplus = {}, []
