@@ -87,7 +87,7 @@ class Follower(Agent):
         """In the saved order, as far as no operation waits for a job that is still to come."""
         free = [each.machine.finish(view.now, each.work_left(view.now)) for each in view.machines]
         families, grid = [each.family for each in view.machines], view.shop.grid
-        ready: dict[int, int] = {}
+        ready = {job.index: _ready(job, free, grid) for job in view.jobs.values()}
         slots: dict[tuple[str, int], Slot] = {}
         held: set[int] = set()
         for (_, name, ahead), job, step in sorted(steps, key=lambda each: each[0][0]):
@@ -96,8 +96,7 @@ class Follower(Agent):
                 continue
             index, operation = self._machines[name], job.job.operations[step]
             machine, family = view.shop.machines[index], job.job.family_at(step)
-            goes_on = ready.get(job.index) or _ready(job, free, grid)
-            begin = max(_earliest(job, step, goes_on, grid), free[index])
+            begin = max(_earliest(job, step, ready[job.index], grid), free[index])
             setup = operation.setups.get(index, 0) + machine.changeover(families[index], family)
             start = machine.next_open(machine.finish(begin, setup))
             free[index], families[index] = machine.finish(start, operation.times[index]), family

@@ -82,3 +82,12 @@ def test_workers_try_a_plan_only_on_its_own_shop(plan):
     agent = f"emoea:evaluations=200,plan={plan}"
     results = shopsim.compare(scenario(shop("MN", *JOBS)), agent, replications=2, workers=2).results
     assert results.makespan.tolist() == [7, 7]
+
+
+def test_a_working_job_is_planned_from_the_end_of_its_own_operation(tmp_path):
+    (plan := tmp_path / "schedule.csv").write_text(
+        "job,operation,machine,start,end\nA,1,M,0,1\nB,1,M,1,6\nA,2,N,2,3\n"
+    )
+    running = job("A", {"times": {"M": 1}, "running": True}, {"N": 1})
+    (first,) = events(shop("MN", running, job("B", {"M": 5})), f"follow:plan={plan}", kind="plan")
+    assert sorted(first["plan"]) == [["A", 2, "N", 1, 2], ["B", 1, "M", 1, 6]]

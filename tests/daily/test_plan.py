@@ -181,3 +181,9 @@ def test_the_best_of_many_useless_levers_is_seldom_a_clear_gain():
         return any(_lever("", *sides, tried).gain_low > 0 for sides in luck)
 
     assert np.mean([some_gain() for _ in range(300)]) <= 0.05
+
+
+def test_an_order_that_goes_straight_on_has_no_wait():
+    third = {"times": {"A": 1 / 3}, "delay": 1 / 3}
+    plan = planned(shop("A", job("Only", third, third, third)))
+    assert plan.machines.waiting.tolist() == [0]

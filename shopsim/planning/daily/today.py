@@ -1,6 +1,7 @@
 """From a book of orders to today's plan, its odds and its levers."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from shopsim.kernels.following import MOST_FAILURES, TOO_LATE, Schedule
 from shopsim.kernels.problem import Problem
 from shopsim.model.errors import RunError
 from shopsim.model.job_table import Floats, Ints
+from shopsim.model.time import after
 from shopsim.planning.daily import capacity, draws
 from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.capacity import Variant
@@ -119,7 +121,8 @@ def plan_today(book: Book, request: Request) -> Today:
 
 
 def _waits(book: Book, problem: Problem, machines: Ints, times: Ints) -> Ints:
-    ready = np.roll(np.maximum(times[:, 2] + problem.delay, problem.held_until), 1)
+    ends = map(partial(after, book.shop.grid), times[:, 2].tolist(), problem.delay.tolist())
+    ready = np.roll(np.maximum(list(ends), problem.held_until), 1)
     ready[problem.first_operation[:-1]] = problem.job_ready
     rows = zip(machines.tolist(), ready.tolist(), times[:, 0].tolist(), strict=True)
     shop = book.shop.machines
