@@ -1,16 +1,30 @@
 """The agent that follows a plan made ahead, and shifts it right when it is disturbed."""
 
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 from pydantic import Field
 
+from shopsim.kernels.following import Schedule
 from shopsim.model.agent import Agent
 from shopsim.model.errors import RunError
 from shopsim.model.job import Job
-from shopsim.model.plan import Plan, SavedPlan, Slot
-from shopsim.model.time import after
+from shopsim.model.plan import INSTABILITY_COSTS, Plan, SavedPlan, Slot
 from shopsim.model.view import JobState, View
+from shopsim.planning.following import planned
 from shopsim.planning.options import Options
+from shopsim.planning.rescheduling.snapshot import Photographer, free_at, open_job
+
+_Step = tuple[str, int]  # a job's name, and the index of an operation
+
+
+class _Place(NamedTuple):
+    rank: int
+    machine: str
+
+    ahead: _Step | None
+    """What comes before it on that machine."""
 
 
 class FollowOptions(Options):
@@ -22,17 +36,18 @@ class Follower(Agent):
 
     def __init__(self, name: str, saved: SavedPlan) -> None:
         self.name, self.read_from_file = name, saved
-        self._places: dict[tuple[str, int], tuple[int, str, tuple[str, int] | None]] = {}
+        self._places: dict[_Step, _Place] = {}
         self._lengths: dict[str, int] = {}
-        last: dict[str, tuple[str, int]] = {}
+        last: dict[str, _Step] = {}
         for rank, (job, step, machine) in enumerate(saved):
-            self._places[job, step] = rank, machine, last.get(machine)
+            self._places[job, step] = _Place(rank, machine, last.get(machine))
             last[machine] = job, step
             self._lengths[job] = max(step + 1, self._lengths.get(job, 0))
 
     def begin(self, view: View) -> None:
         self._machines = {each.machine.name: each.index for each in view.machines}
         self._seen: dict[str, JobState] = {}
+        self._photographer = Photographer(view.shop, INSTABILITY_COSTS)
         self._took_over = view.now > 0
 
     def check(self, view: View, may_add_jobs: bool = False) -> bool:
@@ -57,13 +72,13 @@ class Follower(Agent):
 
     def _misfit(self, job: Job) -> str | None:
         for step, operation in enumerate(job.operations):
-            _, machine, _ = self._places.get((job.name, step), (0, "", None))
+            machine = self._places.get((job.name, step), _Place(0, "", None)).machine
             fits = operation.running or self._machines.get(machine) in operation.times
             if operation.shortest and not fits:
                 fault = f"cannot run on {machine}" if machine else "has no place in the plan"
                 return f"operation {step + 1} of job {job.name} {fault}"
-        if (planned := self._lengths.get(job.name, 0)) > len(job.operations):
-            return f"job {job.name} has no operation {planned}, which is in the plan"
+        if (length := self._lengths.get(job.name, 0)) > len(job.operations):
+            return f"job {job.name} has no operation {length}, which is in the plan"
         return None
 
     def plan(self, view: View) -> Plan | None:
@@ -73,52 +88,36 @@ class Follower(Agent):
     def extend(self, view: View) -> Plan | None:
         if view.plan and view.plan.binding and not view.arrived:
             return None
-        open_steps = [
-            (self._places[job.job.name, step], job, step)
-            for job in view.jobs.values()
-            for step in range(job.first_unstarted, len(job.job.operations))
-            if job.job.operations[step].shortest
-        ]
-        return Plan(self._timed(view, open_steps), "arrival" if view.plan else "start")
+        return Plan(self._slots(view), "arrival" if view.plan else "start")
 
-    def _timed(
-        self, view: View, steps: list[tuple[tuple[int, str, tuple[str, int] | None], JobState, int]]
-    ) -> list[Slot]:
+    def _slots(self, view: View) -> list[Slot]:
         """In the saved order, as far as no operation waits for a job that is still to come."""
-        free = [each.machine.finish(view.now, each.work_left(view.now)) for each in view.machines]
-        families, grid = [each.family for each in view.machines], view.shop.grid
-        ready = {job.index: _ready(job, free, grid) for job in view.jobs.values()}
-        slots: dict[tuple[str, int], Slot] = {}
+        free = [free_at(each, view.now) for each in view.machines]
+        if not (
+            jobs := [job for each in view.jobs.values() if (job := open_job(view, each, free))]
+        ):
+            return []
+        snapshot = self._photographer.snapshot(view, jobs, free)
+        tasks = snapshot.tasks
+        keys = [(view.jobs[task.job].job.name, task.step) for task in tasks]
+        machines = [self._machines[self._places[key].machine] for key in keys]
+        order: dict[_Step, int] = {}
         held: set[int] = set()
-        for (_, name, ahead), job, step in sorted(steps, key=lambda each: each[0][0]):
-            if job.index in held or not (ahead is None or ahead in slots or self._is_past(ahead)):
-                held.add(job.index)
-                continue
-            index, operation = self._machines[name], job.job.operations[step]
-            machine, family = view.shop.machines[index], job.job.family_at(step)
-            begin = max(_earliest(job, step, ready[job.index], grid), free[index])
-            setup = operation.setups.get(index, 0) + machine.changeover(families[index], family)
-            start = machine.next_open(machine.finish(begin, setup))
-            free[index], families[index] = machine.finish(start, operation.times[index]), family
-            ready[job.index] = after(grid, free[index], operation.delay)
-            slots[job.job.name, step] = Slot(job.index, step, index, start, free[index])
-        return list(slots.values())
+        for n in sorted(range(len(keys)), key=lambda n: self._places[keys[n]].rank):
+            ahead = self._places[keys[n]].ahead
+            if tasks[n].job in held or not (
+                ahead is None or ahead in order or self._is_past(ahead)
+            ):
+                held.add(tasks[n].job)
+            else:
+                order[keys[n]] = n
+        choices = [list(task.times).index(m) for task, m in zip(tasks, machines, strict=True)]
+        _, times = planned(
+            snapshot.problem, Schedule(np.array([*order.values()]), np.array(choices))
+        )
+        spans = times[["start", "end"]].tolist()
+        return [Slot(tasks[n].job, tasks[n].step, machines[n], *spans[n]) for n in order.values()]
 
-    def _is_past(self, key: tuple[str, int]) -> bool:
+    def _is_past(self, key: _Step) -> bool:
         job = self._seen.get(key[0])
         return key[1] < job.first_unstarted if job else self._took_over
-
-
-def _earliest(job: JobState, step: int, ready: int, grid: int) -> int:
-    """When a step may begin, if the job's last stay on a machine lets it go on at `ready`."""
-    operations, first = job.job.operations, step
-    while first > job.first_unstarted and not operations[first - 1].shortest:
-        first -= 1
-    for operation in operations[first:step]:
-        ready = operation.passed(ready, grid)
-    return max(ready, operations[step].not_before)
-
-
-def _ready(job: JobState, free: list[int], grid: int) -> int:
-    working = job.status == "working" and job.machine is not None
-    return after(grid, free[job.machine or 0], job.operation.delay) if working else job.ready

@@ -1,4 +1,4 @@
-"""The agent: at each decision it races the likely choices on the same sampled futures."""
+"""The agent: at each decision it compares the likely choices on the same sampled futures."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from shopsim.agents.dispatching.agent import Dispatcher
-from shopsim.kernels.dispatching.rollouts import Outlook, Prices, roll_out
-from shopsim.kernels.dispatching.state import NOBODY, Plant, State, new_state
+from shopsim.kernels.dispatching.rollouts import CHOICE, Expectations, Weights, roll_out
+from shopsim.kernels.dispatching.state import ShopArrays, State, new_state
 from shopsim.kernels.random import new_stream
+from shopsim.kernels.records import NONE
 from shopsim.model.agent import Agent
 from shopsim.model.job_table import Floats
 from shopsim.model.plan import Plan
@@ -24,7 +25,7 @@ from shopsim.planning.rescheduling.options import URGENT_WEIGHT
 
 _CHOICES = 3
 _ARRIVALS = 10
-_FIRST_HEAT = 8  # futures
+_FIRST_BATCH = 8  # futures
 _DROPPED_AT = 2.0  # standard errors behind the leader
 _CONVINCED_AT = 0.5  # standard errors ahead of the rule's choice
 _FLOW_PRICE = 0.05  # gives a direction where no job is late
@@ -59,7 +60,7 @@ class Lookahead(Agent):
             view, AnticipateOptions.read(self.name, {"effort": effort}), self._beliefs
         )
         self._forecaster, self._machines = Forecaster(view, self._beliefs), len(view.machines)
-        self._policy, self._stream = self._compiled.policy(view.seed), new_stream(view.seed, 9)
+        self._arrays, self._stream = self._compiled.arrays(view.seed), new_stream(view.seed, 9)
         self._states = self._new_states(64)
 
     def plan(self, view: View) -> Plan | None:
@@ -103,10 +104,10 @@ class Lookahead(Agent):
         while rest and len(likely) < _CHOICES and not (likely and self._futures(view, 0, 2) < 1):
             likely.append(self.rule.choose(view, machine, rest))
             rest.remove(likely[-1])
-        return likely[self._best(view, [(job, NOBODY) for job in likely])]
+        return likely[self._best(view, [(job, NONE) for job in likely])]
 
     def _futures(self, view: View, arrivals: int, choices: int) -> int:
-        """How many futures the effort pays for. Long queues make each operation dearer."""
+        """How many futures the effort pays for. Long queues make each operation cost more."""
         routes, jobs = self._beliefs.memory.routes, len(view.jobs)
         each = len(routes.delay) / len(self._beliefs.memory.jobs)
         work = (jobs * (each + 1) / 2 + arrivals * each) * max(1, jobs / len(view.machines) / 8)
@@ -116,41 +117,41 @@ class Lookahead(Agent):
         """The first choice is the rule's, and stands unless another is likely to be better."""
         if len(choices) == 1:
             return 0
-        outlook = self._beliefs.outlook(view, _ARRIVALS)
-        allowed = self._futures(view, outlook.arrivals, 1)
+        expected = self._beliefs.expectations(view, _ARRIVALS)
+        allowed = self._futures(view, expected.arrivals, 1)
         if allowed < _FEWEST_FUTURES * len(choices):
             return 0
-        plant, rows = self._set_present(view, outlook), {n: r for r, n in enumerate(view.jobs)}
-        moves = np.array([(rows[job.index], option) for job, option in choices])
-        prices = self._prices()
-        alive, costs = np.arange(len(moves)), np.empty((0, len(moves)))
-        while (count := min(max(_FIRST_HEAT, len(costs) // 2), allowed // len(alive))) and len(
-            alive
-        ) > 1:
-            batch = np.empty((count, len(alive)))
+        shop, rows = self._set_present(view, expected), {n: r for r, n in enumerate(view.jobs)}
+        moves = np.array([(rows[job.index], option) for job, option in choices], CHOICE)
+        weights = self._weights()
+        left, costs = np.arange(len(moves)), np.empty((0, len(moves)))
+        while len(left) > 1:
+            if not (count := min(max(_FIRST_BATCH, len(costs) // 2), allowed // len(left))):
+                break
+            batch = np.empty((count, len(left)))
             roll_out(
                 self._stream,
-                plant,
-                self._policy,
-                outlook,
-                prices,
+                shop,
+                self._arrays,
+                expected,
+                weights,
                 self._states,
-                moves[alive],
+                moves[left],
                 batch,
             )
             allowed, costs = allowed - batch.size, np.concatenate([costs, batch])
             gaps, errors = _paired(costs, int(costs.sum(axis=0).argmin()))
-            racing = (gaps < _DROPPED_AT * errors) | (np.arange(len(alive)) == gaps.argmin())
-            alive, costs = alive[racing], costs[:, racing]
+            kept = (gaps < _DROPPED_AT * errors) | (np.arange(len(left)) == gaps.argmin())
+            left, costs = left[kept], costs[:, kept]
         best = int(costs.sum(axis=0).argmin())
         gaps, errors = _paired(costs, best)
-        return 0 if alive[0] == 0 and gaps[0] <= _CONVINCED_AT * errors[0] else int(alive[best])
+        return 0 if left[0] == 0 and gaps[0] <= _CONVINCED_AT * errors[0] else int(left[best])
 
-    def _prices(self) -> Prices:
+    def _weights(self) -> Weights:
         processing = self._beliefs.unsampled_losses()
         if self.options.objective == "flow_time":
-            return Prices(0.0, 0.0, 1.0, processing)
-        return Prices(1.0, _FLOW_PRICE, 0.0, processing)
+            return Weights(0.0, 0.0, 1.0, processing)
+        return Weights(1.0, _FLOW_PRICE, 0.0, processing)
 
     def _new_states(self, jobs: int) -> tuple[State, State, State]:
         present, future, trial = (
@@ -158,8 +159,8 @@ class Lookahead(Agent):
         )
         return present, future, trial
 
-    def _set_present(self, view: View, outlook: Outlook) -> Plant:
-        if (jobs := len(view.jobs) + outlook.arrivals) > len(self._states[0].jobs):
+    def _set_present(self, view: View, expected: Expectations) -> ShopArrays:
+        if (jobs := len(view.jobs) + expected.arrivals) > len(self._states[0].jobs):
             self._states = self._new_states(2 * jobs)
         return self._forecaster.set_present(self._states[0], view)
 

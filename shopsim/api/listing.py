@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from shopsim.agents.catalogue import PLANNERS
+from shopsim.kernels.dispatching.terms import TERMS
 from shopsim.log.measures import MEASURES
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.planning.catalogue import METHODS, WEARING_METHODS
 from shopsim.planning.options import Options
 from shopsim.planning.rules.built_in import ROUTINGS, RULES
-from shopsim.planning.rules.formula import TERMS
 from shopsim.planning.wearing.machine import GENERATOR
 from shopsim.report.wording import Section
 from shopsim.scenario.sources import bundled
@@ -69,7 +69,7 @@ _TOPICS: dict[str, Callable[[], Entries]] = {
     "wearing-algorithms": lambda: _with_options((n, *each) for n, each in WEARING_METHODS.items()),
     "rules": _rules,
     "routings": lambda: [_entry(name, each.meaning) for name, each in ROUTINGS.items()],
-    "terms": lambda: [_entry(*term) for term in TERMS.items()],
+    "terms": lambda: [_entry(name, term.meaning) for name, term in TERMS.items()],
     "measures": lambda: [_entry(*measure) for measure in MEASURES.items()],
 }
 

@@ -53,7 +53,7 @@ class Trial:
 
     def _up(self, state: State) -> int:
         """A machine that is still down has the start of its outage, negated, in `lost`."""
-        now, up = int(state.clock["now"][0]), state.machines["up"].tolist()
+        now, up = int(state.counters["now"][0]), state.machines["up"].tolist()
         machines = zip(self._world.shop.machines, up, strict=True)
         on_shift = sum(machine.worked(now) for machine, is_up in machines if is_up)
         return on_shift - int(state.machines["lost"].sum())

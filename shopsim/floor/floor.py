@@ -17,7 +17,7 @@ from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.job_table import unpack
 from shopsim.model.plan import Plan
 from shopsim.model.time import NEVER, after
-from shopsim.model.view import JobState, MachineState, View
+from shopsim.model.view import JobState, MachineState, Stage, View
 from shopsim.model.world import World
 
 _job_order = attrgetter("index")
@@ -268,7 +268,9 @@ class Floor:
     def _serve(self, station: Station) -> bool:
         """Start what the machine can start. False if it must be looked at again regardless."""
         machine = station.state
-        has_work = machine.stage == "set up" if machine.job else machine.queue or machine.planned
+        has_work = (
+            machine.stage is Stage.SET_UP if machine.job else machine.queue or machine.planned
+        )
         if not has_work or not machine.up:
             return True
         if station.machine.calendar and not station.is_open():

@@ -8,7 +8,7 @@ import simpy
 from shopsim.floor.timeline import CALL, COMPLETION, FAILURE, REPAIR, Alarm, Timeline
 from shopsim.model.events import Breakdown, new_work
 from shopsim.model.time import NEVER, NO_GRID
-from shopsim.model.view import JobState, MachineState
+from shopsim.model.view import JobState, MachineState, Stage
 from shopsim.model.world import World
 
 _NO_MORE = (NEVER, NEVER)
@@ -63,7 +63,7 @@ class Station:
     def take_running(self, job: JobState, actual: int) -> None:
         """Hold a job that is set up already. It goes on once the machine is up and on shift."""
         self._load(job, actual)
-        self.state.stage, self.state.expected_work = "set up", job.operation.times[self.index]
+        self.state.stage, self.state.expected_work = Stage.SET_UP, job.operation.times[self.index]
 
     def _load(self, job: JobState, actual: int) -> None:
         self.state.job, self.state.family = job, job.operation.family or job.job.family
@@ -83,7 +83,7 @@ class Station:
                 (timeline.instant, "setup" if setup else "start", job.index, job.step, self.index)
             )
         )
-        self.state.stage, self.setbacks = "setup" if setup else "processing", 0
+        self.state.stage, self.setbacks = Stage.SETTING_UP if setup else Stage.PROCESSING, 0
         self._left = setup or self._processing
         self.state.expected_work = setup + job.operation.times[self.index]
         self._work()
@@ -107,8 +107,8 @@ class Station:
         assert job
         self._wear_left -= self._left
         state.busy_since = None
-        if state.stage == "setup":
-            state.stage, state.expected_work = "set up", job.operation.times[self.index]
+        if state.stage is Stage.SETTING_UP:
+            state.stage, state.expected_work = Stage.SET_UP, job.operation.times[self.index]
         else:
             state.job, state.stage, state.expected_work = None, None, 0
         self._on_stage_end(self, job)
@@ -131,7 +131,7 @@ class Station:
                 return
             yield Alarm(timeline, self.back_at, REPAIR + self.index)
             self._switch(up=True)
-            if self.state.stage in ("setup", "processing"):
+            if self.state.stage in (Stage.SETTING_UP, Stage.PROCESSING):
                 self._work()
 
     def _pause(self) -> None:

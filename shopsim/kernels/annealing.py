@@ -8,10 +8,12 @@ from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.problem import Genes, Problem, copy_genes
 from shopsim.kernels.random import Stream, below, chance
+from shopsim.kernels.records import Records, record
 from shopsim.model.job_table import Floats
 
 CURRENT, TRIAL, BEST = range(3)
-_RISE = 1  # in place of the trial's cost: the usual size of a step uphill
+PROGRESS = record("", "cost best_cost usual_rise")
+
 _JOB_MOVES = 0.15
 
 
@@ -24,16 +26,17 @@ def anneal(
     heat: float,
     steps: int,
     genes: Genes,
-    costs: Floats,
+    progress: Records,
 ) -> None:
-    """`genes` and `costs` have the rows named above, and at first all costs are infinite.
+    """`genes` has the rows named above, and at first both costs in `progress` are infinite.
 
     `weights` has one for each of the decoder's objectives.
-    The temperature is `heat` times the usual step uphill, so it needs no unit.
+    The temperature counts in usual steps uphill, so it needs no unit.
     """
+    own = progress[0]
     for _ in range(steps):
         copy_genes(genes[CURRENT], genes[TRIAL])
-        if costs[CURRENT] < math.inf:
+        if own.cost < math.inf:
             if chance(stream, _JOB_MOVES):
                 _move_job(stream, genes[TRIAL, : len(problem.delay)])
             else:
@@ -42,15 +45,15 @@ def anneal(
         cost = 0.0
         for objective in range(len(weights)):
             cost += weights[objective] * timetable.objectives[objective]
-        rise = cost - costs[CURRENT]
+        rise = cost - own.cost
         if rise > 0:
-            costs[_RISE] += (rise - costs[_RISE]) * 0.01 if costs[_RISE] else rise
-        if rise <= 0 or chance(stream, math.exp(-rise / (heat * costs[_RISE]))):
+            own.usual_rise += (rise - own.usual_rise) * 0.01 if own.usual_rise else rise
+        if rise <= 0 or chance(stream, math.exp(-rise / (heat * own.usual_rise))):
             copy_genes(genes[TRIAL], genes[CURRENT])
-            costs[CURRENT] = cost
-            if cost < costs[BEST]:
+            own.cost = cost
+            if cost < own.best_cost:
                 copy_genes(genes[TRIAL], genes[BEST])
-                costs[BEST] = cost
+                own.best_cost = cost
 
 
 @inline

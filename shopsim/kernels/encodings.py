@@ -2,100 +2,106 @@
 
 import numpy as np
 
-from shopsim.kernels.jit import kernel
-from shopsim.kernels.problem import UNPLANNED, Genes, Problem, option_of, work_of
+from shopsim.kernels.jit import inline, kernel
+from shopsim.kernels.problem import UNPLANNED, Genes, Problem, option_of, ready_after, work_of
 from shopsim.kernels.random import Stream, bits
+from shopsim.kernels.records import NONE, Record, Records, record
+from shopsim.kernels.timing.operations import plain_end
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 
+JOB = record("operation machine ready")  # its next operation, and where and when that can run
+
 
 @kernel
-def from_preferences(problem: Problem, lists: Genes, room: Ints, genes: Genes) -> None:
+def from_preferences(
+    problem: Problem, lists: Genes, jobs: Records, visits: Ints, heads: Ints, genes: Genes
+) -> None:
     """Fill in the sequences from each machine's preference list of jobs (Wu, Yu and Li, 2019).
 
     A machine takes the first job of its list that still needs it, once that job is ready for it.
     When no machine can, the ready job that stands highest in its list goes ahead.
-    `room` has a row for each machine and two more, and a column for each job and one more.
+    `visits`, by machine and job, starts at 0. `heads` has room for each machine.
     """
-    count, jobs, machines = len(problem.delay), len(problem.due), len(problem.machine_ready)
-    current, wanted, heads = room[machines], room[machines + 1], room[:, jobs]
+    count = len(problem.delay)
     for row in range(len(genes)):
         choices, preferred = genes[row, count:], lists[row]
-        for job in range(jobs):
-            for machine in range(machines):
-                room[machine, job] = heads[machine] = 0
-            current[job] = problem.first_operation[job]
-            wanted[job] = problem.machine[option_of(problem, choices, current[job])]
-            for operation in range(current[job], np.int64(problem.first_operation[job + 1])):
-                room[problem.machine[option_of(problem, choices, operation)], job] += 1
+        for machine in range(len(heads)):
+            heads[machine] = 0
+        for job in range(len(jobs)):
+            _go_to(problem, choices, jobs, job, problem.first_operation[job])
+            for operation in range(jobs[job].operation, np.int64(problem.first_operation[job + 1])):
+                visits[problem.machine[option_of(problem, choices, operation)], job] += 1
         placed = depth = 0
         while placed < count:
             before = placed
-            for machine in range(machines):
-                while (
-                    heads[machine] < jobs and not room[machine, preferred[machine, heads[machine]]]
-                ):
+            for machine in range(len(heads)):
+                own = preferred[machine]
+                while heads[machine] < len(jobs) and not visits[machine, own[heads[machine]]]:
                     heads[machine] += 1
-                if heads[machine] + depth < jobs and not (depth and placed > before):
-                    job = int(np.int64(preferred[machine, heads[machine] + depth]))
-                    if wanted[job] == machine:
+                if heads[machine] + depth < len(jobs) and not (depth and placed > before):
+                    job = int(np.int64(own[heads[machine] + depth]))
+                    if jobs[job].machine == machine:
                         genes[row, placed], placed = job, placed + 1
-                        room[machine, job] -= 1
-                        current[job] += 1
-                        more = current[job] < problem.first_operation[job + 1]
-                        wanted[job] = (
-                            np.int64(problem.machine[option_of(problem, choices, current[job])])
-                            if more
-                            else -1
-                        )
+                        visits[machine, job] -= 1
+                        _go_to(problem, choices, jobs, job, jobs[job].operation + 1)
             depth = 0 if placed > before else depth + 1
 
 
+@inline
+def _go_to(problem: Problem, choices: Genes, jobs: Records, job: int, operation: int) -> None:
+    jobs[job].operation, jobs[job].machine = operation, NONE
+    if operation < problem.first_operation[job + 1]:
+        jobs[job].machine = problem.machine[option_of(problem, choices, operation)]
+
+
 @kernel
-def giffler_thompson(problem: Problem, places: Ints, room: Ints, free: Ints, genes: Genes) -> None:
+def giffler_thompson(
+    problem: Problem, places: Ints, jobs: Records, free: Ints, genes: Genes
+) -> None:
     """Rewrite each sequence as the active schedule that it gives as a list of priorities.
 
-    `places` has room for each operation, `free` for each machine, and `room` two rows for the jobs.
+    `places` has room for each operation, and `free` for each machine.
     """
-    count, jobs = len(problem.delay), len(problem.due)
-    current, ready = room[0], room[1]
+    count = len(problem.delay)
     for row in range(len(genes)):
         choices = genes[row, count:]
-        for job in range(jobs):
-            current[job] = problem.first_operation[job]
+        for job in range(len(jobs)):
+            jobs[job].operation = problem.first_operation[job]
         for place in range(count):
-            places[current[genes[row, place]]] = place
-            current[genes[row, place]] += 1
-        for job in range(jobs):
-            current[job], ready[job] = problem.first_operation[job], problem.job_ready[job]
+            places[jobs[genes[row, place]].operation] = place
+            jobs[genes[row, place]].operation += 1
+        for job in range(len(jobs)):
+            _go_to(problem, choices, jobs, job, problem.first_operation[job])
+            jobs[job].ready = problem.job_ready[job]
         for machine in range(len(free)):
             free[machine] = problem.machine_ready[machine]
         for place in range(count):
             soonest, chosen = NEVER, 0
-            for job in range(jobs):
-                if ready[job] < NEVER:
-                    option = option_of(problem, choices, current[job])
-                    end = max(ready[job], free[problem.machine[option]]) + work_of(problem, option)
+            for job in range(len(jobs)):
+                if jobs[job].machine != NONE:
+                    end = _end(problem, choices, jobs[job], free)
                     soonest, chosen = (end, job) if end < soonest else (soonest, chosen)
-            contested = problem.machine[option_of(problem, choices, current[chosen])]
-            for job in range(jobs):
-                ahead = ready[job] < soonest and places[current[job]] < places[current[chosen]]
-                if (
-                    ahead
-                    and problem.machine[option_of(problem, choices, current[job])] == contested
-                ):
-                    chosen = job
-            running = problem.running[contested]
-            for job in range(jobs if running != UNPLANNED else 0):
-                chosen = job if current[job] == running and ready[job] < NEVER else chosen
-            time = work_of(problem, option_of(problem, choices, current[chosen]))
-            free[contested] = max(ready[chosen], free[contested]) + time
-            ready[chosen] = free[contested] + problem.delay[current[chosen]]
-            ready[chosen] = max(ready[chosen], problem.held_until[current[chosen]])
-            genes[row, place] = chosen
-            current[chosen] += 1
-            if current[chosen] == problem.first_operation[chosen + 1]:
-                ready[chosen] = NEVER
+            machine = jobs[chosen].machine
+            for job in range(len(jobs)):
+                own = jobs[job]
+                if own.machine == machine and own.ready < soonest:
+                    is_ahead = places[own.operation] < places[jobs[chosen].operation]
+                    chosen = job if is_ahead else chosen
+            running = problem.running[machine]
+            for job in range(len(jobs) if running != UNPLANNED else 0):
+                is_running = jobs[job].operation == running and jobs[job].machine != NONE
+                chosen = job if is_running else chosen
+            own, genes[row, place] = jobs[chosen], chosen
+            free[machine] = _end(problem, choices, own, free)
+            own.ready = ready_after(problem, own.operation, free[machine])
+            _go_to(problem, choices, jobs, chosen, own.operation + 1)
+
+
+@inline
+def _end(problem: Problem, choices: Genes, job: Record, free: Ints) -> int:
+    work = work_of(problem, option_of(problem, choices, job.operation))
+    return plain_end(job.ready, free[job.machine], work)
 
 
 @kernel
@@ -125,9 +131,8 @@ def sample_sequences(
             spot, chosen = total * float(bits(stream) >> np.uint64(11)) / 2.0**53, 0
             for job in range(len(left)):
                 if left[job] > 0 and spot >= 0:
-                    spot, chosen = (
-                        spot - beta * early[place, job] - (1 - beta) * after[place, before, job],
-                        job,
-                    )
+                    spot -= beta * early[place, job]
+                    spot -= (1 - beta) * after[place, before, job]
+                    chosen = job
             genes[row, place], before = chosen, chosen
             left[chosen] -= 1

@@ -1,11 +1,12 @@
 """How kernels are compiled. numba's private parts only add speed, and may be missing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,8 +44,19 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile a function into the kernels that call it."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """Compile a function into the kernels that call it. For Python it stays as it is."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def switch(functions: Sequence[Callable[..., float]], first: int = 0) -> Callable[..., float]:
+    """An inlined function that calls one of these by its number, with the further arguments."""
+    if len(functions) == 1:
+        only = functions[0]
+        return inline(lambda _, *arguments: float(only(*arguments)))
+    middle = first + len(functions) // 2
+    low = switch(functions[: middle - first], first)
+    high = switch(functions[middle - first :], middle)
+    return inline(lambda n, *arguments: low(n, *arguments) if n < middle else high(n, *arguments))
 
 
 @contextmanager

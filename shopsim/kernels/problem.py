@@ -1,17 +1,15 @@
 """One planning problem as flat arrays, and the genes that encode a plan for it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shopsim.kernels.calendars import Calendars, after
 from shopsim.kernels.jit import inline
-from shopsim.kernels.setups import SetupTable
+from shopsim.kernels.records import Index, Indices
+from shopsim.kernels.timing.arrays import Timing
+from shopsim.kernels.timing.operations import goes_on
 from shopsim.model.job_table import Floats, Ints
-
-# Speed trick: numba indexes with an unsigned number without testing it for a negative value.
-Indices = NDArray[np.uint32]
 
 Genes = NDArray[np.uint32]
 """A row for each plan, in two halves with one gene for each operation.
@@ -21,8 +19,6 @@ second gives each operation, in fixed order, the rank of its machine among its e
 """
 
 UNPLANNED = -1
-
-Index = int | np.integer[Any]
 
 
 class Problem(NamedTuple):
@@ -57,13 +53,8 @@ class Problem(NamedTuple):
     running: Ints
     """The operation that is on it and set up, and so comes first; or `UNPLANNED`."""
 
-    calendars: Calendars
-    setups: SetupTable
-
+    timing: Timing
     instability_costs: tuple[float, float, float]
-
-    plain: bool
-    """Whether no machine has changeovers or shifts."""
 
     detailed: bool
     """Whether any operation has a setup of its own, is running or has a `held_until`, or the shop
@@ -87,10 +78,15 @@ def work_of(problem: Problem, option: Index) -> int:
 
 
 @inline
-def goes_on(problem: Problem, operation: Index, end: int) -> int:
-    """When the job can go on after an operation that ends then."""
-    moved = after(problem.calendars, end, problem.delay[operation])
-    return int(max(moved, problem.held_until[operation]))
+def ready_after(problem: Problem, operation: Index, end: int) -> int:
+    delay, held_until = problem.delay[operation], problem.held_until[operation]
+    return goes_on(problem.timing.grid, end, delay, held_until)
+
+
+@inline
+def is_plain(problem: Problem) -> bool:
+    """Whether timing may take its faster path."""
+    return problem.timing.plain and not problem.detailed
 
 
 @inline

@@ -10,6 +10,8 @@ from shopsim.kernels.jit import inline
 
 Stream = NDArray[np.uint64]
 
+_STEP, _FIRST_MIX, _SECOND_MIX = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+
 
 def new_stream(*seed: int) -> Stream:
     sequence = np.random.SeedSequence(seed[0], spawn_key=seed[1:])
@@ -25,23 +27,32 @@ def generator(stream: Stream) -> np.random.Generator:
 
 @inline
 def scramble(word: np.uint64) -> np.uint64:
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(_FIRST_MIX)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(_SECOND_MIX)
     return word ^ (word >> np.uint64(31))
 
 
 @inline
 def bits(stream: Stream) -> np.uint64:
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    stream[0] += np.uint64(_STEP)
     return scramble(stream[0])
 
 
 @inline
-def lottery(seed: np.uint64, now: int, job: int, machine: int) -> float:
-    """The twin of `agents.dispatching.terms.lottery`."""
-    for part in (now, job, machine):
-        seed = scramble(seed + np.uint64(part + 1) * np.uint64(0x9E3779B97F4A7C15))
+def keyed_random(seed: np.uint64, first: int, second: int, third: int) -> float:
+    """A number from 0 to 1 that depends on no earlier draw, so any engine can join a run midway."""
+    for key in (first, second, third):
+        seed = scramble(seed + np.uint64(key + 1) * np.uint64(_STEP))
     return float(seed >> np.uint64(11)) / 2.0**53
+
+
+def keyed_random_in_python(seed: int, *keys: int) -> float:
+    for key in keys:
+        seed = (seed + (key + 1) * _STEP) % 2**64
+        seed = (seed ^ (seed >> 30)) * _FIRST_MIX % 2**64
+        seed = (seed ^ (seed >> 27)) * _SECOND_MIX % 2**64
+        seed ^= seed >> 31
+    return (seed >> 11) / 2**53
 
 
 @inline

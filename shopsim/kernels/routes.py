@@ -1,43 +1,47 @@
 """Drawing the eligible machines of randomly routed jobs."""
 
+from enum import IntEnum
+
 from shopsim.kernels.jit import kernel
 from shopsim.kernels.random import Stream, below
 from shopsim.model.job_table import Ints
 
-REVISITS = {"any": 0, "not-next": 1, "never": 2}
+
+class Revisits(IntEnum):
+    ANY, NOT_NEXT, NEVER = range(3)
 
 
 @kernel
 def draw_machines(
     stream: Stream,
-    revisits: int,
+    revisits: Revisits,
     first_operation: Ints,
     first_option: Ints,
-    deck: Ints,
+    pool: Ints,
     machine: Ints,
 ) -> None:
-    """Deal each operation distinct machines from `deck`, in rising order.
+    """Give each operation distinct machines from `pool`, in rising order.
 
-    Dealt machines go to the back of the deck, and stay there for as long as `revisits` bars them.
+    Drawn machines go to the back of the pool, and stay there for as long as `revisits` bars them.
     """
     for job in range(len(first_operation) - 1):
         barred = 0
         for operation in range(first_operation[job], first_operation[job + 1]):
             first, last = first_option[operation], first_option[operation + 1]
-            left = len(deck) - barred
+            left = len(pool) - barred
             for option in range(first, last):
-                card = below(stream, left)
+                pick = below(stream, left)
                 left -= 1
-                deck[card], deck[left] = deck[left], deck[card]
+                pool[pick], pool[left] = pool[left], pool[pick]
                 place = option
-                while place > first and machine[place - 1] > deck[left]:
+                while place > first and machine[place - 1] > pool[left]:
                     machine[place] = machine[place - 1]
                     place -= 1
-                machine[place] = deck[left]
-            if revisits == 2:
+                machine[place] = pool[left]
+            if revisits == Revisits.NEVER:
                 barred += last - first
-            elif revisits == 1:
-                for dealt in range(last - first - 1, -1, -1):
-                    card = left + dealt
-                    deck[card], deck[card + barred] = deck[card + barred], deck[card]
+            elif revisits == Revisits.NOT_NEXT:
+                for drawn in range(last - first - 1, -1, -1):
+                    pick = left + drawn
+                    pool[pick], pool[pick + barred] = pool[pick + barred], pool[pick]
                 barred = last - first

@@ -6,8 +6,9 @@ Under both rules a choice costs its time plus the load given to that machine so 
 import numpy as np
 
 from shopsim.kernels.jit import kernel
-from shopsim.kernels.problem import Genes, Indices, Problem, work_of
+from shopsim.kernels.problem import Genes, Problem, work_of
 from shopsim.kernels.random import Stream, below, shuffle
+from shopsim.kernels.records import Indices
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
 

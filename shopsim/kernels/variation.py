@@ -3,8 +3,9 @@
 import numpy as np
 
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Indices
+from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import Stream, below, bits, chance
+from shopsim.kernels.records import Indices
 
 
 @kernel

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsim.kernels.timing.operations import goes_on
 from shopsim.log.writer import Header
 from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
 from shopsim.model.job_table import Ints, JobTable, JobTableBuilder
 from shopsim.model.plan import instability
-from shopsim.model.time import NEVER, NO_GRID, Interval, after
+from shopsim.model.time import NEVER, NO_GRID, Interval
 
 NOT_YET = -1
 _UNKNOWN = array("q", [NOT_YET])
@@ -129,7 +130,17 @@ class History:
         if grid == NO_GRID:
             return operations.end + self.jobs.delay
         since = np.where(pauses > self.jobs.delay, operations.start, operations.end)
-        return np.array(list(map(partial(after, grid), since.tolist(), pauses.tolist())), np.int64)
+        return np.array(
+            list(map(partial(goes_on, grid), since.tolist(), pauses.tolist())), np.int64
+        )
+
+    @cached_property
+    def ready(self) -> Ints:
+        """When each operation could begin; `NOT_YET` if the one before has not finished."""
+        ready = np.roll(np.where(self.operations.end == NOT_YET, NOT_YET, self.goes_on), 1)
+        ready[self.jobs.first_operation[:-1]] = self.jobs.release
+        held = self.jobs.details.not_before if self.jobs.details else 0
+        return np.where(ready == NOT_YET, NOT_YET, np.maximum(ready, held))
 
     @cached_property
     def completions(self) -> Ints:

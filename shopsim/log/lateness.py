@@ -49,7 +49,7 @@ class Lateness:
         table, operations = history.jobs, history.operations
         ready = int(table.release[job])
         for index in range(table.first_operation[job], table.first_operation[job + 1]):
-            held = max(0, int(self._details.not_before[index]) - ready)
+            held = int(history.ready[index]) - ready
             parts["not_before"] += held
             end = int(operations.end[index])
             if operations.machine[index] == NO_MACHINE:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.bound import Outages, complete_alone, lone_jobs
-from shopsim.kernels.calendars import pack_calendars
+from shopsim.kernels.bound import completions_alone
+from shopsim.kernels.timing.arrays import timing_of
 from shopsim.log.history import NOT_YET, History
 from shopsim.model.job_table import Ints, JobTable, offsets
 from shopsim.model.shop import Machine, Shop
@@ -128,14 +128,4 @@ def time_available(machine: Machine, outages: Sequence[Interval], instants: Ints
 def earliest_completions(shop: Shop, jobs: JobTable, outages: Sequence[Sequence[Interval]]) -> Ints:
     """A machine that fails by busy time counts as never down: the agent decides its outages."""
     known = [() if m.wears else each for m, each in zip(shop.machines, outages, strict=True)]
-    restarts = np.array([machine.restarts for machine in shop.machines], np.int64)
-    earliest = np.empty(len(jobs.release), np.int64)
-    calendars = pack_calendars(shop.machines)
-    complete_alone(lone_jobs(jobs), calendars, pack_outages(known), restarts, earliest)
-    return earliest
-
-
-def pack_outages(outages: Sequence[Sequence[Interval]]) -> Outages:
-    flat = np.array([outage for each in outages for outage in each], np.int64).reshape(-1, 2)
-    first = offsets(np.array([len(each) for each in outages]))
-    return Outages(first, flat[:, 0].copy(), flat[:, 1].copy())
+    return completions_alone(jobs, timing_of(shop.machines), known)

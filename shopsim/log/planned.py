@@ -1,11 +1,12 @@
 """A plan as the history that following it would give, if nothing unforeseen happened."""
 
+from shopsim.kernels.timing.operations import goes_on
 from shopsim.log.history import History
 from shopsim.log.writer import Header
 from shopsim.model.events import Arrival, Breakdown, End, Event, Work
 from shopsim.model.job import NO_MACHINE
 from shopsim.model.job_table import unpack
-from shopsim.model.time import NEVER, after
+from shopsim.model.time import NEVER
 from shopsim.planning.daily.today import Today
 
 
@@ -25,19 +26,19 @@ def planned_history(today: Today, header: Header) -> History:
         unpack(book.world.jobs, book.world.job_names, book.world.families)
     ):
         events.append(Arrival(job.release, job, None))
-        ready = job.release
+        end, delay = job.release, 0
         for step, operation in enumerate(job.operations):
-            start = max(ready, operation.not_before)
+            start = goes_on(grid, end, delay, operation.not_before)
             unplaced = min(operation.times, key=operation.times.__getitem__, default=NO_MACHINE)
             machine, begin, start, end = placed.get(
-                (index, step), (unplaced, start, start, after(grid, start, operation.lead_time))
+                (index, step), (unplaced, start, start, goes_on(grid, start, operation.lead_time))
             )
             events += [Work(begin, "setup", index, step, machine)] * (begin < start)
             events += [
                 Work(start, "start", index, step, machine),
                 Work(end, "finish", index, step, machine),
             ]
-            ready = after(grid, end, operation.delay)
+            delay = operation.delay
     history = History(header)
     history.add([*events, End(int(today.completions.max()), "finished", {})])
     return history

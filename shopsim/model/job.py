@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from shopsim.model.time import NO_GRID, after
-
 NO_MACHINE = -1
 """Stands for the machine of a step at a supplier, in events and tables."""
 
@@ -57,10 +55,6 @@ class Operation(NamedTuple):
     def work(self, machine: int) -> int:
         """Its time on a machine, with its own setup."""
         return self.times[machine] + self.setups.get(machine, 0)
-
-    def passed(self, ready: int, grid: int = NO_GRID) -> int:
-        """When a job that is ready for this operation can go on, if it occupies no machine."""
-        return after(grid, max(ready, self.not_before), self.lead_time + self.delay)
 
 
 _NO_DETAILS = Operation({})[2:]

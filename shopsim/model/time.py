@@ -43,7 +43,7 @@ def to_units(ticks: int) -> float:
     return ticks / TICKS if ticks % TICKS else ticks // TICKS
 
 
-# The next two are also compiled into the kernels.
+# The next three are also compiled into the kernels.
 
 
 def snapped(grid: int, ticks: int) -> int:

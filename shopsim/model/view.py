@@ -2,11 +2,23 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Literal
 
 from shopsim.model.job import Job, Operation
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.shop import Machine, Shop
+
+
+class Stage(StrEnum):
+    """Of the job on a machine."""
+
+    SETTING_UP = "setup"
+
+    SET_UP = "set up"
+    """It waits for its machine to be up and on shift."""
+
+    PROCESSING = "processing"
 
 
 @dataclass(slots=True, eq=False)
@@ -54,8 +66,7 @@ class MachineState:
     job: JobState | None = None
     """The job on it, which stays there through an outage."""
 
-    stage: Literal["setup", "set up", "processing"] | None = None
-    """A job that is set up waits for its machine to be up and on shift."""
+    stage: Stage | None = None
 
     queue: list[JobState] = field(default_factory=list)
     queued_work: int = 0

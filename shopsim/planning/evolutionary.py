@@ -37,9 +37,9 @@ class Evolutionary(SearchOptions, UncertaintyOptions):
         if task.functions:
             return 20_000
         operations = len(task.orders.problem.delay)
-        work = _DEFAULT_WORK // (1 if task.orders.problem.plain else 4)
+        work = _DEFAULT_WORK // (1 if task.orders.problem.timing.plain else 4)
         if task.uncertainty.names:
-            work //= 4 if task.orders.problem.plain else 100
+            work //= 4 if task.orders.problem.timing.plain else 100
         return max(2000, min(work // operations, 2000 * operations**2, 2_000_000))
 
     def solve(self, task: Task, budget: Budget) -> Brood:

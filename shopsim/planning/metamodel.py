@@ -8,7 +8,7 @@ import numpy as np
 from deap.base import Toolbox
 from pydantic import Field
 
-from shopsim.kernels.encodings import from_preferences
+from shopsim.kernels.encodings import JOB, from_preferences
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import generator
 from shopsim.model.errors import InputError
@@ -23,6 +23,7 @@ from shopsim.search.stopping import in_slices
 from shopsim.search.survival import by_rank_and_crowding, nondominated
 
 _GENERATIONS = 64
+_FEATURES = ("time_with_slack", "critical_time", "free_slack_each", "total_slack_each")
 _MOST_GENES, _GENES_AT_ONCE = 30_000_000, 100_000
 
 
@@ -74,8 +75,9 @@ class PreferenceLists:
     def express(self, genes: Genes) -> Genes:
         lists = np.ascontiguousarray(genes[:, : self.size]).reshape(-1, *self._shape)
         plans = np.tile(genes[:, self.size :], 2)
-        room = np.empty((self._shape[0] + 2, self._shape[1] + 1), np.int64)
-        from_preferences(self._schedules.problem, lists, room, plans)
+        visits, heads = np.zeros(self._shape, np.int64), np.empty(self._shape[0], np.int64)
+        jobs = np.empty(self._shape[1], JOB)
+        from_preferences(self._schedules.problem, lists, jobs, visits, heads, plans)
         return plans
 
 
@@ -138,16 +140,16 @@ class MonteCarloSearch(UncertaintyOptions):
 
 
 class TotalSlack(MonteCarloSearch):
-    feature: ClassVar[int] = 4
+    feature: ClassVar[str] = "mean_total_slack"
 
     def measure(self, task: Task, schedules: Schedules) -> Callable[[Genes], Floats]:
         makespans = Schedules(schedules.problem, ["makespan"], schedules.stream).evaluate
         slack = task.monte_carlo.slack
-        return lambda plans: np.column_stack([makespans(plans), -slack(plans)[:, self.feature]])
+        return lambda plans: np.column_stack([makespans(plans), -slack(plans)[self.feature]])
 
 
 class FreeSlack(TotalSlack):
-    feature: ClassVar[int] = 5
+    feature: ClassVar[str] = "free_slack"
 
 
 class Metamodel(MonteCarloSearch):
@@ -165,7 +167,8 @@ class _Guided:
         self._model: Quadratic | None = None
 
     def __call__(self, plans: Genes) -> Floats:
-        features = self._slack(plans)[:, :4]
+        slack = self._slack(plans)
+        features = np.column_stack([slack[name] for name in _FEATURES])
         if self._model is None:
             values = self._exactly(plans)
             self._model = Quadratic(features, values[:, self._delay])
@@ -178,8 +181,8 @@ class _Guided:
         if len(leaders := leaders[leaders >= 0]):
             exact = self._exactly(plans[leaders])
             self._best = self._best.join(Brood(plans[leaders], exact)).front()
-            rows, twins = np.nonzero((values[:, np.newaxis] == values[leaders]).all(axis=2))
-            values[rows] = exact[twins]
+            rows, equal = np.nonzero((values[:, np.newaxis] == values[leaders]).all(axis=2))
+            values[rows] = exact[equal]
         return values
 
     def result(self, plans: Genes) -> Brood:

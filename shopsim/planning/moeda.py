@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from shopsim.kernels.encodings import giffler_thompson, sample_sequences
+from shopsim.kernels.encodings import JOB, giffler_thompson, sample_sequences
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import generator
 from shopsim.kernels.tabu.graph import load, new_graph
@@ -82,7 +82,7 @@ def _fittest(objectives: Floats) -> Ints:
 def _active(schedules: Schedules, genes: Genes) -> Genes:
     problem = schedules.problem
     places, free = np.empty(schedules.operations, np.int64), problem.machine_ready.copy()
-    giffler_thompson(problem, places, np.empty((2, len(problem.due)), np.int64), free, genes)
+    giffler_thompson(problem, places, np.empty(len(problem.due), JOB), free, genes)
     return genes
 
 

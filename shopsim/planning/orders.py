@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from shopsim.kernels.problem import Genes
 from shopsim.kernels.random import new_stream
+from shopsim.kernels.timing.operations import passed
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats, Ints, unpack
 from shopsim.model.plan import INSTABILITY_COSTS, SavedPlan
@@ -61,7 +62,7 @@ class Orders:
         others = [state for state in every if state.index not in planned]
         instant = [state.job for state in others]
         grid = world.shop.grid
-        ends = [reduce(lambda t, o: o.passed(t, grid), j.operations, j.release) for j in instant]
+        ends = [reduce(partial(passed, grid), j.operations, j.release) for j in instant]
 
         self.instant_ends = {state.index: end for state, end in zip(others, ends, strict=True)}
         """The completion of each job that needs no machine."""
@@ -105,7 +106,7 @@ class Orders:
         )
         for rule in rules or seeding_rules():
             bulk.run(rule)
-            machines, starts, _ = bulk.plant.trace[rows].T
+            machines, starts = bulk.shop.trace["machine"][rows], bulk.shop.trace["start"][rows]
             taken = problem.machine == np.repeat(machines, np.diff(problem.first_option))
             choices = np.flatnonzero(taken) - problem.first_option[:-1]
             yield np.argsort(starts, kind="stable"), choices.tolist()

@@ -157,7 +157,7 @@ class MonteCarlo:
     def __init__(self, orders: Orders, times: Floats) -> None:
         self._problem, self.times = orders.problem, times
         self._timetable = decoding.new_timetable(orders.problem)
-        self._walk = robustness.new_walk(orders.problem, max(2, times.shape[1]))
+        self._order = robustness.new_start_order(orders.problem, max(2, times.shape[1]))
         self._last: tuple[Genes, list[dict[str, Floats]]] | None = None
 
     def samples(self, genes: Genes) -> dict[str, Floats]:
@@ -165,8 +165,8 @@ class MonteCarlo:
         problem, genes, count = self._problem, np.ascontiguousarray(genes), self.times.shape[1]
         makespans, tardiness = np.empty((2, len(genes), max(2, count)))
         planned = np.empty((len(genes), 1))
-        results = planned, makespans, tardiness
-        robustness.simulate(problem, self._timetable, self._walk, self.times, genes, results)
+        results = robustness.Results(planned, makespans, tardiness)
+        robustness.simulate(problem, self._timetable, self._order, self.times, genes, results)
         makespans, tardiness = makespans[:, :count] / TICKS, tardiness[:, :count] / TICKS
         return dict(zip(EXPECTED, (makespans - planned, makespans, tardiness), strict=True))
 
@@ -184,7 +184,7 @@ class MonteCarlo:
         means = np.concatenate([[], *(part[name].mean(axis=1) for part in self._last[1])])
         return np.append(means, np.full(len(genes) - len(means), means.max(initial=0)))
 
-    def slack(self, genes: Genes) -> Floats:
-        features = np.empty((len(genes), robustness.SLACK_FEATURES))
-        robustness.slack(self._problem, self._timetable, self._walk, genes, features)
-        return features / TICKS
+    def slack(self, genes: Genes) -> dict[str, Floats]:
+        features = np.empty(len(genes), robustness.SLACK)
+        robustness.slack(self._problem, self._timetable, self._order, genes, features)
+        return {name: features[name] / TICKS for name in robustness.SLACK.names or ()}

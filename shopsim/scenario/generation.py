@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from shopsim.kernels.random import Stream, new_stream
-from shopsim.kernels.routes import REVISITS, draw_machines
+from shopsim.kernels.routes import Revisits, draw_machines
 from shopsim.model.demand import Product, ProductStep, RandomRoutes
 from shopsim.model.distribution import Distribution
 from shopsim.model.errors import InputError
@@ -105,8 +105,9 @@ def _random_routes(routes: RandomRoutes, count: int, machines: int, streams: Str
     eligible = streams.draw(routes.eligible, operations, _ELIGIBLE).astype(np.int64)
     first_option = offsets(eligible)
     machine = np.empty(first_option[-1], np.int64)
-    stream, deck = streams.child(_MACHINES).word(), np.arange(machines)
-    draw_machines(stream, REVISITS[routes.revisits], first_operation, first_option, deck, machine)
+    stream, pool = streams.child(_MACHINES).word(), np.arange(machines)
+    revisits = Revisits[routes.revisits.upper().replace("-", "_")]
+    draw_machines(stream, revisits, first_operation, first_option, pool, machine)
     if routes.machine_factor:
         time = np.repeat(streams.draw(routes.time, operations, _TIME), eligible)
         time *= streams.draw(routes.machine_factor, len(machine), _FACTOR)

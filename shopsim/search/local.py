@@ -53,12 +53,12 @@ def anneal(
 ) -> Genes:
     """A `cold` start keeps more."""
     timetable, hottest = schedules.decode(genes), _WARM if cold else _HOT
-    rows, costs = np.tile(genes, (3, 1)), np.array([np.inf, 0, np.inf])
+    rows, progress = np.tile(genes, (3, 1)), np.array([(np.inf, np.inf, 0)], annealing.PROGRESS)
     chunk = min(_WORK_BETWEEN_CLOCKS // schedules.operations, budget.evaluations // _COOLING_STEPS)
     while True:
         heat = hottest * (_COLD / hottest) ** budget.share_spent()
         if not (steps := budget.take(1 + chunk)):
             return np.asarray(rows[annealing.BEST])
         annealing.anneal(
-            schedules.stream, schedules.problem, timetable, weights, heat, steps, rows, costs
+            schedules.stream, schedules.problem, timetable, weights, heat, steps, rows, progress
         )

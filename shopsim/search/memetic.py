@@ -128,11 +128,13 @@ class _Waves:
             budget.restart()
             if budget.stopped:
                 return genes
-            if only_makespan and ours.problem.plain:
+            if only_makespan and ours.problem.timing.plain:
                 return tabu_search(own, genes, budget, self._bound)
             start = genes
-            if by_tabu and (ours.problem.plain or not wave):
-                start = tabu_search(own, genes, budget.part(0.7 if ours.problem.plain else 0.1))
+            if by_tabu and (ours.problem.timing.plain or not wave):
+                start = tabu_search(
+                    own, genes, budget.part(0.7 if ours.problem.timing.plain else 0.1)
+                )
             return anneal(
                 own,
                 start,

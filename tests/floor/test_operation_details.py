@@ -3,7 +3,7 @@
 import pytest
 
 import shopsim
-from shopsim.planning.rules.formula import TERMS
+from shopsim.kernels.dispatching.terms import TERMS
 from tests.helpers import completions, events, job, scenario, shop, summary
 
 AGENTS = ["spt", "lookahead:effort=600", "emoea:evaluations=120,population=12"]

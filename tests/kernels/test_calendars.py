@@ -2,9 +2,13 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shopsim.kernels import calendars
+from shopsim.kernels.jit import kernel
+from shopsim.kernels.timing import calendars
+from shopsim.kernels.timing.arrays import timing_of
 from shopsim.model.calendar import Calendar
 from shopsim.model.shop import Machine
+
+worked, start_at = kernel(calendars.worked), kernel(calendars.start_at)
 
 
 def intervals(limit, **sizes):
@@ -19,10 +23,10 @@ def test_both_calendars_agree_with_counting_ticks(shifts, closed):
         for tick in range(90)
     ]
     calendar = Calendar.repeating(shifts, 10, closed)
-    packed = calendars.pack_calendars([Machine("always open"), Machine("M", calendar)])
+    packed = timing_of([Machine("always open"), Machine("M", calendar)])
     for tick in range(90):
-        assert calendar.worked(tick) == calendars.worked(packed, 1, tick) == sum(is_open[:tick])
+        assert calendar.worked(tick) == worked(packed, 1, tick) == sum(is_open[:tick])
     for work, tick in enumerate(np.flatnonzero(is_open)):
-        assert calendar.instant(work) == calendars.begins(packed, 1, work) == tick
+        assert calendar.instant(work) == start_at(packed, 1, work) == tick
     off_shift = [tick for start, end in calendar.closed(90) for tick in range(start, end)]
     assert off_shift == [tick for tick in range(90) if not is_open[tick]]

@@ -10,12 +10,13 @@ from shopsim.experiment.simulation import run_scenario
 from shopsim.experiment.trial import Trial
 from shopsim.floor.floor import Floor
 from shopsim.kernels.dispatching import engine
+from shopsim.kernels.dispatching.functions import FUNCTIONS
+from shopsim.kernels.dispatching.initial_state import set_empty, set_present
 from shopsim.kernels.dispatching.priority import FUSED
-from shopsim.kernels.dispatching.setting import set_empty, set_present
 from shopsim.kernels.dispatching.state import new_state
+from shopsim.kernels.dispatching.terms import TERMS
 from shopsim.planning.rules.built_in import ROUTINGS, RULES
 from shopsim.planning.rules.bulk import Bulk
-from shopsim.planning.rules.formula import FUNCTIONS, TERMS
 from shopsim.scenario.drawing import draw_world
 from tests.helpers import job, scenario, shop
 from tests.strategies import seeds, shops
@@ -87,8 +88,8 @@ def test_the_engine_goes_on_from_any_state_of_the_floor(document, rule, instants
     open_jobs = np.array([*floor.view.jobs, *range(arrived, len(expected))], np.int64)
     state = new_state(len(open_jobs), len(bulk.machines), agent.compiled.depth)
     set_empty(state, bulk.machines, bulk.jobs[open_jobs], floor.view.now)
-    set_present(state, bulk.plant.routes, bulk.families, floor.view)
-    engine.run(bulk.plant, agent.compiled.policy(world.agent_seed), state)
+    set_present(state, bulk.shop.routes, bulk.families, floor.view)
+    engine.run(bulk.shop, agent.compiled.arrays(world.agent_seed), state)
     assert state.jobs["ready"].tolist() == expected[open_jobs].tolist()
 
 

@@ -31,4 +31,4 @@ def test_monte_carlo_the_bound_and_tabu_search_agree_with_the_decoder(document, 
     improved = tabu_search(schedules, genes[0], Budget(50))
     least = schedules.evaluate(schedules.check([improved]))[0, 0]
     assert makespan_bound(schedules) / TICKS <= min(least, *makespans)
-    assert least <= makespans[0] or not problem.plain
+    assert least <= makespans[0] or not problem.timing.plain

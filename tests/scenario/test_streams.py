@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import shopsim
-from shopsim.planning.daily import draws
 from shopsim.planning.daily.book import Book
+from shopsim.planning.following import sampled
 from shopsim.planning.orders import Orders
 from shopsim.planning.uncertainty import Uncertainty, UncertaintyOptions
 from shopsim.scenario.drawing import draw_world
@@ -113,6 +113,6 @@ def test_plan_samples_the_same_failures_for_an_unchanged_machine():
         only_mill = {"arrivals.products.P.operations": [{"times": {"Mill": 8}}]}
         book = Book(shopsim.load(STREAMS, overrides=only_mill | changes), 0)
         in_turn = book.running()._replace(order=np.arange(len(book.tasks)))
-        return draws.sampled(book.shop, book.problem, in_turn, 20, 0)
+        return sampled(book.shop, book.problem, in_turn, 20, 0)
 
     assert np.array_equal(completions({}), completions(SAW_CHANGED))

@@ -6,17 +6,16 @@ from functools import partial
 from itertools import compress, repeat
 from operator import attrgetter, ge
 
-from shopsim.agents.dispatching.terms import Terms, lottery
+from shopsim.kernels.dispatching.terms import Terms
+from shopsim.kernels.random import keyed_random_in_python
 from shopsim.model.agent import Agent
 from shopsim.model.time import TIE, in_steps
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.planning.rules.built_in import Routing
 from shopsim.planning.rules.compiled import CompiledRule
-from shopsim.planning.rules.formula import TERMS, Formula
+from shopsim.planning.rules.formula import Formula
 
 Priority = Formula | Callable[[Terms], float]
-
-_READERS = {term: getattr(getattr(Terms, term), "fget", attrgetter(term)) for term in TERMS}
 
 
 class Dispatcher(Agent):
@@ -33,7 +32,7 @@ class Dispatcher(Agent):
 
     def begin(self, view: View) -> None:
         self._functions = [
-            each.bind(_READERS) if isinstance(each, Formula) else each for each in self.priorities
+            each.on_floor() if isinstance(each, Formula) else each for each in self.priorities
         ]
 
     def route(self, view: View, job: JobState, machines: Sequence[MachineState]) -> MachineState:
@@ -42,7 +41,7 @@ class Dispatcher(Agent):
     def cost(self, view: View, job: JobState, machine: MachineState) -> float:
         routing, now = self.routing, view.now
         if routing.random:
-            return lottery(view.seed + 1, now, job.index, machine.index)
+            return keyed_random_in_python(view.seed + 1, now, job.index, machine.index)
         work, grid = job.operation.work(machine.index), machine.machine.grid
         load = machine.machine.finish(now, machine.load(now) + work) - now - work
         return routing.load * in_steps(grid, load) + routing.time * in_steps(grid, work)

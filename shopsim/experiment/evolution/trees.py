@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from deap import gp
 
+from shopsim.kernels.dispatching.functions import FUNCTIONS
 from shopsim.planning.rules.built_in import Routing
 from shopsim.planning.rules.compiled import CompiledRule
-from shopsim.planning.rules.formula import FUNCTIONS, Formula, parse
+from shopsim.planning.rules.formula import Formula, parse
 
 MOST_NODES = 31
 

@@ -1,5 +1,4 @@
-"""The compiled engine: the floor's rules, for priority formulas only, with no log.
+"""The compiled engine: the floor's loop for priority formulas only, with no log.
 
-It must give the very completion times of the SimPy floor. A change to one needs its twin in the
-other, and property tests hold them together.
+It must give the very completion times of the SimPy floor, and property tests hold it to them.
 """

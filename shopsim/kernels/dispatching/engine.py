@@ -1,147 +1,130 @@
-"""The loop over instants: the twin of `floor.floor`."""
+"""The loop over instants: the compiled form of `floor.floor`."""
 
 import math
 
 import numpy as np
 
-from shopsim.kernels.calendars import after, in_steps
-from shopsim.kernels.dispatching.machines import (
-    count_in_queue,
-    fail,
-    finish,
-    next_open,
-    repair,
-    take,
-    work,
-    work_left,
-)
 from shopsim.kernels.dispatching.priority import choose
+from shopsim.kernels.dispatching.queues import count_in_queue, load_of, take
 from shopsim.kernels.dispatching.state import (
-    IDLE,
-    NOBODY,
-    PROCESSING,
-    SET_UP,
-    SETTING_UP,
-    Plant,
-    Policy,
+    RuleArrays,
+    ShopArrays,
     State,
 )
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.random import lottery
-from shopsim.kernels.records import Record
+from shopsim.kernels.random import keyed_random
+from shopsim.kernels.records import NONE, Record
+from shopsim.kernels.timing.calendars import next_open
+from shopsim.kernels.timing.failures import StageCode, fail, pause, repair, resume
+from shopsim.kernels.timing.operations import goes_on, stretch_from
 from shopsim.model.job_table import Ints
-from shopsim.model.time import NEVER
+from shopsim.model.time import NEVER, in_steps
 
 
 @kernel
-def run(plant: Plant, policy: Policy, state: State) -> bool:
+def run(shop: ShopArrays, rule: RuleArrays, state: State) -> bool:
     """Make the decisions that are due, and go on until all jobs are done or none can move.
 
-    True if it has only paused, after looking at about `clock.pause_after` jobs and machines.
+    True if it has only paused, after looking at about `counters.pause_after` jobs and machines.
     """
-    clock, jobs, looked_at = state.clock[0], state.jobs, 0
+    counters, jobs, looked_at = state.counters[0], state.jobs, 0
     while True:
-        for place in range(clock.ready):
-            _route(plant, policy, state, state.ready[place])
-        for place in range(clock.restless):
-            _serve(plant, policy, state, state.restless[place])
-        clock.ready = clock.restless = 0
-        now = jobs[clock.arrived].release if clock.arrived < clock.jobs else NEVER
-        if clock.moving != NOBODY:
-            now = min(now, jobs[clock.moving].ready)
+        for place in range(counters.ready):
+            _route(shop, rule, state, state.ready[place])
+        for place in range(counters.to_check):
+            _serve(shop, rule, state, state.to_check[place])
+        counters.ready = counters.to_check = 0
+        now = jobs[counters.arrived].release if counters.arrived < counters.jobs else NEVER
+        if counters.moving != NONE:
+            now = min(now, jobs[counters.moving].ready)
         for index in range(len(state.machines)):
             now = min(now, state.next_event[index])
-        if clock.unfinished == 0 or now >= NEVER:
+        if counters.unfinished == 0 or now >= NEVER:
             return False
-        if 0 < clock.pause_after < looked_at:
+        if 0 < counters.pause_after < looked_at:
             return True
-        looked_at += len(state.machines) + clock.arrived - (clock.jobs - clock.unfinished)
-        clock.now = now
+        looked_at += len(state.machines) + counters.arrived - (counters.jobs - counters.unfinished)
+        counters.now = now
         # Machines do not affect each other within an instant, so each takes all its phases at once.
         for index in range(len(state.machines)):
             if state.next_event[index] == now:
-                _advance(plant, state, index)
-        while clock.moving != NOBODY and jobs[clock.moving].ready == now:
-            clock.ready = _insert(state.ready, clock.ready, clock.moving)
-            clock.moving = jobs[clock.moving].next
-        while clock.arrived < clock.jobs and jobs[clock.arrived].release == now:
-            _arrive(plant, state, clock.arrived)
-            clock.arrived += 1
+                _advance(shop, state, index)
+        while counters.moving != NONE and jobs[counters.moving].ready == now:
+            counters.ready = _insert(state.ready, counters.ready, counters.moving)
+            counters.moving = jobs[counters.moving].next
+        while counters.arrived < counters.jobs and jobs[counters.arrived].release == now:
+            _arrive(shop, state, counters.arrived)
+            counters.arrived += 1
 
 
 @inline
-def _arrive(plant: Plant, state: State, row: int) -> None:
-    clock, routes, job = state.clock[0], plant.routes, state.jobs[row]
+def _arrive(shop: ShopArrays, state: State, row: int) -> None:
+    counters, routes, job = state.counters[0], shop.routes, state.jobs[row]
     if job.running:
         job.option = routes.first_option[job.operation]
         machine = state.machines[routes.machine[job.option]]
         machine.job, machine.family = row, routes.family[job.operation]
-        machine.stage, machine.expected_work = SET_UP, routes.time[job.option]
-        clock.restless = _insert(state.restless, clock.restless, routes.machine[job.option])
-    elif routes.not_before[job.operation] > clock.now:
+        machine.stage, machine.expected_work = StageCode.SET_UP, routes.time[job.option]
+        counters.to_check = _insert(state.to_check, counters.to_check, routes.machine[job.option])
+    elif routes.not_before[job.operation] > counters.now:
         job.ready = routes.not_before[job.operation]
         hold(state, row)
     else:
-        clock.ready = _insert(state.ready, clock.ready, row)
+        counters.ready = _insert(state.ready, counters.ready, row)
 
 
 @inline
-def _advance(plant: Plant, state: State, index: int) -> None:
-    clock, machine = state.clock[0], state.machines[index]
-    now = clock.now
-    clock.restless = _insert(state.restless, clock.restless, index)
+def _advance(shop: ShopArrays, state: State, index: int) -> None:
+    counters, machine = state.counters[0], state.machines[index]
+    now = counters.now
+    counters.to_check = _insert(state.to_check, counters.to_check, index)
     if machine.ends_at == now:
-        machine.wear_left -= machine.left
-        machine.busy_since, machine.ends_at = NOBODY, NEVER
+        pause(machine, machine.left)
         job = state.jobs[machine.job]
-        if machine.stage == SETTING_UP:
-            machine.stage, machine.expected_work = SET_UP, plant.routes.time[job.option]
+        if machine.stage == StageCode.SETTING_UP:
+            machine.stage, machine.expected_work = StageCode.SET_UP, shop.routes.time[job.option]
         else:
-            machine.processed += machine.left
-            if len(plant.trace):
-                trace = plant.trace[job.operation]
-                trace[0], trace[1], trace[2] = index, machine.started, now
-            machine.stage, machine.expected_work = IDLE, 0
-            if _step_on(plant, state, machine.job):
-                clock.ready = _insert(state.ready, clock.ready, machine.job)
+            if len(shop.trace):
+                trace = shop.trace[job.operation]
+                trace.machine, trace.start, trace.end = index, machine.started, now
+            machine.stage, machine.expected_work = StageCode.IDLE, 0
+            if _step_on(shop, state, machine.job):
+                counters.ready = _insert(state.ready, counters.ready, machine.job)
     if machine.switches_at == now:
-        clock.down += 1 if machine.up else -1
+        counters.down += 1 if machine.up else -1
         if machine.up:
-            fail(plant, machine, index, now)
-            _release_queue(plant, state, machine)
+            fail(shop.timing, shop.failures, machine, index, now)
+            _release_queue(shop, state, machine)
         else:
-            repair(plant, machine, index, now)
-            if machine.stage in (SETTING_UP, PROCESSING):
-                work(plant, machine, index, now)
-            while clock.stranded != NOBODY:
-                clock.ready = _insert(state.ready, clock.ready, clock.stranded)
-                clock.stranded = state.jobs[clock.stranded].next
+            repair(shop.timing, shop.failures, machine, index, now)
+            while counters.unrouted != NONE:
+                counters.ready = _insert(state.ready, counters.ready, counters.unrouted)
+                counters.unrouted = state.jobs[counters.unrouted].next
 
 
 @inline
-def _release_queue(plant: Plant, state: State, machine: Record) -> None:
+def _release_queue(shop: ShopArrays, state: State, machine: Record) -> None:
     """Jobs that have other machines are routed again."""
-    clock, routes = state.clock[0], plant.routes
-    row, machine.queue = machine.queue, NOBODY
-    while row != NOBODY:
+    counters, routes = state.counters[0], shop.routes
+    row, machine.queue = machine.queue, NONE
+    while row != NONE:
         job = state.jobs[row]
         following = job.next
         if routes.first_option[job.operation + 1] - routes.first_option[job.operation] > 1:
-            count_in_queue(plant, machine, job.option, -1)
-            clock.ready = _insert(state.ready, clock.ready, row)
+            count_in_queue(shop, machine, job.option, -1)
+            counters.ready = _insert(state.ready, counters.ready, row)
         else:
             job.next, machine.queue = machine.queue, row
         row = following
 
 
 @inline
-def _step_on(plant: Plant, state: State, row: int) -> bool:
+def _step_on(shop: ShopArrays, state: State, row: int) -> bool:
     """Finish the job's operation. False if time must pass before it goes on."""
-    job, now = state.jobs[row], state.clock[0].now
-    ready = after(plant.calendars, now, plant.routes.delay[job.operation])
+    job, now = state.jobs[row], state.counters[0].now
     job.operation += 1
-    if job.operation < job.end:
-        ready = max(ready, plant.routes.not_before[job.operation])
+    held_until = shop.routes.not_before[job.operation] if job.operation < job.end else 0
+    ready = goes_on(shop.timing.grid, now, shop.routes.delay[job.operation - 1], held_until)
     if ready > now:
         job.ready = ready
         hold(state, row)
@@ -151,83 +134,89 @@ def _step_on(plant: Plant, state: State, row: int) -> bool:
 @inline
 def hold(state: State, row: int) -> None:
     """Put a job among the moving, which are linked in the order of their `ready`."""
-    clock, jobs, job = state.clock[0], state.jobs, state.jobs[row]
-    if clock.moving == NOBODY or job.ready < jobs[clock.moving].ready:
-        job.next, clock.moving = clock.moving, row
+    counters, jobs, job = state.counters[0], state.jobs, state.jobs[row]
+    if counters.moving == NONE or job.ready < jobs[counters.moving].ready:
+        job.next, counters.moving = counters.moving, row
     else:
-        ahead = clock.last_moving if job.ready >= jobs[clock.last_moving].ready else clock.moving
-        while jobs[ahead].next != NOBODY and jobs[jobs[ahead].next].ready <= job.ready:
+        ahead = (
+            counters.last_moving
+            if job.ready >= jobs[counters.last_moving].ready
+            else counters.moving
+        )
+        while jobs[ahead].next != NONE and jobs[jobs[ahead].next].ready <= job.ready:
             ahead = jobs[ahead].next
         job.next, jobs[ahead].next = jobs[ahead].next, row
-    if job.next == NOBODY:
-        clock.last_moving = row
+    if job.next == NONE:
+        counters.last_moving = row
 
 
 @inline
-def _route(plant: Plant, policy: Policy, state: State, row: int) -> None:
-    clock, routes, job = state.clock[0], plant.routes, state.jobs[row]
+def _route(shop: ShopArrays, rule: RuleArrays, state: State, row: int) -> None:
+    counters, routes, job = state.counters[0], shop.routes, state.jobs[row]
     while job.operation < job.end:
         if routes.work_before[job.operation + 1] > routes.work_before[job.operation]:
             option = routes.first_option[job.operation]
             if routes.first_option[job.operation + 1] > option + 1:
-                option = _best_option(plant, policy, state, job)
-            if option == NOBODY:
-                job.next, clock.stranded = clock.stranded, row
+                option = _best_option(shop, rule, state, job)
+            if option == NONE:
+                job.next, counters.unrouted = counters.unrouted, row
             else:
-                join(plant, state, row, option)
+                join(shop, state, row, option)
             return
-        if not _step_on(plant, state, row):
+        if not _step_on(shop, state, row):
             return
-    job.ready = clock.now
-    clock.unfinished -= 1
+    job.ready = counters.now
+    counters.unfinished -= 1
 
 
 @inline
-def _best_option(plant: Plant, policy: Policy, state: State, job: Record) -> int:
-    routes, now = plant.routes, state.clock[0].now
-    best, least = NOBODY, math.inf
+def _best_option(shop: ShopArrays, rule: RuleArrays, state: State, job: Record) -> int:
+    routes, now = shop.routes, state.counters[0].now
+    best, least = NONE, math.inf
     for option in range(routes.first_option[job.operation], routes.first_option[job.operation + 1]):
         index = routes.machine[option]
         machine = state.machines[index]
-        if policy.random:
-            cost = lottery(policy.seed + np.uint64(1), now, job.index, index)
+        if rule.random:
+            cost = keyed_random(rule.seed + np.uint64(1), now, job.index, index)
         else:
-            own, grid = routes.work[option], plant.calendars.grid
-            load = machine.queued_work + work_left(plant, machine, index, now)
-            load = finish(plant, index, now, load + own) - now - own
-            cost = policy.load * in_steps(grid, load) + policy.time * in_steps(grid, own)
+            own, grid = routes.work[option], shop.timing.grid
+            end = stretch_from(shop.timing, index, now, load_of(shop, state, index) + own).end
+            load = end - now - own
+            cost = rule.load * in_steps(grid, load) + rule.time * in_steps(grid, own)
         if machine.up and cost < least:
             best, least = option, cost
     return best
 
 
 @inline
-def join(plant: Plant, state: State, row: int, option: int) -> None:
-    clock, job, index = state.clock[0], state.jobs[row], plant.routes.machine[option]
+def join(shop: ShopArrays, state: State, row: int, option: int) -> None:
+    counters, job, index = state.counters[0], state.jobs[row], shop.routes.machine[option]
     machine = state.machines[index]
-    job.option, job.joined = option, clock.now
+    job.option, job.joined = option, counters.now
     job.next, machine.queue = machine.queue, row
-    count_in_queue(plant, machine, option, 1)
-    if machine.stage == IDLE:
-        clock.restless = _insert(state.restless, clock.restless, index)
+    count_in_queue(shop, machine, option, 1)
+    if machine.stage == StageCode.IDLE:
+        counters.to_check = _insert(state.to_check, counters.to_check, index)
 
 
 @inline
-def _serve(plant: Plant, policy: Policy, state: State, index: int) -> None:
-    machine, now = state.machines[index], state.clock[0].now
+def _serve(shop: ShopArrays, rule: RuleArrays, state: State, index: int) -> None:
+    machine, now = state.machines[index], state.counters[0].now
     machine.opens_at = NEVER
-    if machine.up and (machine.stage == SET_UP or (machine.stage == IDLE and machine.queued)):
-        opens = next_open(plant, index, now)
+    if machine.up and (
+        machine.stage == StageCode.SET_UP or (machine.stage == StageCode.IDLE and machine.queued)
+    ):
+        opens = next_open(shop.timing, index, now)
         if opens > now:
             machine.opens_at = opens
         else:
-            if machine.stage == IDLE:
-                take(plant, state, index, choose(plant, policy, state, index))
+            if machine.stage == StageCode.IDLE:
+                take(shop, state, index, choose(shop, rule, state, index))
             else:
-                machine.stage = PROCESSING
-                machine.left = plant.routes.actual[state.jobs[machine.job].option]
+                machine.stage = StageCode.PROCESSING
+                machine.left = shop.routes.actual[state.jobs[machine.job].option]
             machine.started = now
-            work(plant, machine, index, now)
+            resume(shop.timing, machine, index, now)
     state.next_event[index] = min(machine.ends_at, machine.switches_at, machine.opens_at)
 
 

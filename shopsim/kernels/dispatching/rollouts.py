@@ -3,21 +3,25 @@
 from typing import NamedTuple
 
 from shopsim.kernels.dispatching.engine import join, run
-from shopsim.kernels.dispatching.machines import take, work
-from shopsim.kernels.dispatching.state import NOBODY, Plant, Policy, State
+from shopsim.kernels.dispatching.queues import take
+from shopsim.kernels.dispatching.state import RuleArrays, ShopArrays, State
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.random import Stream, below
-from shopsim.kernels.records import Records
+from shopsim.kernels.records import NONE, Records, record
+from shopsim.kernels.timing.failures import resume
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 
-SPELLS = 2
+FAILURES_EACH = 2
 """The failures that a future holds for each machine."""
+
+CHOICE = record("job option")
+"""A job's row with the option that it queues for, or with `NONE` to start now."""
 
 _FEWEST_LONGER = 8
 
 
-class Outlook(NamedTuple):
+class Expectations(NamedTuple):
     """What futures are drawn from. The tables have a row of samples for each machine, sorted."""
 
     jobs: Records
@@ -38,7 +42,7 @@ class Outlook(NamedTuple):
     """From planned to actual times; empty if none varies."""
 
 
-class Prices(NamedTuple):
+class Weights(NamedTuple):
     """What a future costs for each tick of weighted tardiness, of flow time and of processing."""
 
     tardiness: float
@@ -50,41 +54,38 @@ class Prices(NamedTuple):
 @kernel
 def roll_out(
     stream: Stream,
-    plant: Plant,
-    policy: Policy,
-    outlook: Outlook,
-    prices: Prices,
+    shop: ShopArrays,
+    rule: RuleArrays,
+    expected: Expectations,
+    weights: Weights,
     states: tuple[State, State, State],
-    choices: Ints,
+    choices: Records,
     costs: Floats,
 ) -> None:
-    """Fill in a row of `costs` for each future. The states are the present and two to work in.
-
-    A choice is a job's row with the option that it queues for, or with `NOBODY` to start now.
-    """
+    """Fill in a row of `costs` for each future. The states are the present and two to work in."""
     present, future, trial = states
     for sample in range(len(costs)):
         _copy(present, future)
-        _draw_arrivals(stream, outlook, future)
-        _draw_failures(stream, plant, outlook, future)
-        if len(outlook.factors):
-            _draw_times(stream, plant, outlook, future)
+        _draw_arrivals(stream, expected, future)
+        _draw_failures(stream, shop, expected, future)
+        if len(expected.factors):
+            _draw_times(stream, shop, expected, future)
         for choice in range(len(choices)):
             _copy(future, trial)
-            _decide(plant, trial, choices[choice, 0], choices[choice, 1])
-            run(plant, policy, trial)
-            costs[sample, choice] = _cost(prices, trial)
+            _decide(shop, trial, choices[choice].job, choices[choice].option)
+            run(shop, rule, trial)
+            costs[sample, choice] = _cost(weights, trial)
 
 
 @inline
 def _copy(source: State, target: State) -> None:
-    target.clock[0] = source.clock[0]
-    for row in range(source.clock[0].jobs):
+    target.counters[0] = source.counters[0]
+    for row in range(source.counters[0].jobs):
         target.jobs[row] = source.jobs[row]
-    for place in range(source.clock[0].ready):
+    for place in range(source.counters[0].ready):
         target.ready[place] = source.ready[place]
     for index in range(len(source.machines)):
-        target.machines[index], target.restless[index] = source.machines[index], index
+        target.machines[index], target.to_check[index] = source.machines[index], index
 
 
 @inline
@@ -105,91 +106,86 @@ def _rest(stream: Stream, samples: Ints, passed: int) -> int:
 
 
 @inline
-def _draw_arrivals(stream: Stream, outlook: Outlook, state: State) -> None:
-    clock = state.clock[0]
-    release = clock.now
-    for number in range(outlook.arrivals):
-        gap = _any(stream, outlook.gaps)
-        release += gap if number else _rest(stream, outlook.gaps, outlook.since_arrival)
-        state.jobs[clock.jobs] = outlook.jobs[below(stream, len(outlook.jobs))]
-        job = state.jobs[clock.jobs]
+def _draw_arrivals(stream: Stream, expected: Expectations, state: State) -> None:
+    counters = state.counters[0]
+    release = counters.now
+    for number in range(expected.arrivals):
+        gap = _any(stream, expected.gaps)
+        release += gap if number else _rest(stream, expected.gaps, expected.since_arrival)
+        state.jobs[counters.jobs] = expected.jobs[below(stream, len(expected.jobs))]
+        job = state.jobs[counters.jobs]
         job.release, job.due = release, min(NEVER, job.due + release)
-        clock.jobs, clock.unfinished = clock.jobs + 1, clock.unfinished + 1
+        counters.jobs, counters.unfinished = counters.jobs + 1, counters.unfinished + 1
 
 
 @inline
-def _draw_failures(stream: Stream, plant: Plant, outlook: Outlook, state: State) -> None:
-    now, spells = state.clock[0].now, plant.spells
+def _draw_failures(stream: Stream, shop: ShopArrays, expected: Expectations, state: State) -> None:
+    now, (outages, wear) = state.counters[0].now, shop.failures
     for index in range(len(state.machines)):
         machine, ups, downs = (
             state.machines[index],
-            outlook.uptimes[index],
-            outlook.downtimes[index],
+            expected.uptimes[index],
+            expected.downtimes[index],
         )
-        passed, first = outlook.since_switch[index], index * SPELLS
+        passed, first = expected.since_switch[index], index * FAILURES_EACH
         back = now if machine.up else now + _rest(stream, downs, passed)
         machine.switches_at = NEVER if machine.up else back
         if ups[0] >= NEVER:
             continue
-        for spell in range(first, first + SPELLS):
-            lasted = passed if machine.up and spell == first and not outlook.wears[index] else 0
+        for row in range(first, first + FAILURES_EACH):
+            lasted = passed if machine.up and row == first and not expected.wears[index] else 0
             up, down = _rest(stream, ups, lasted), _any(stream, downs)
-            if outlook.wears[index]:
-                spells[spell, 0], spells[spell, 1] = up, down
-            else:
-                spells[spell, 0], spells[spell, 1] = back + up, back + up + down
-                back += up + down
-        if outlook.wears[index]:
-            machine.wear, machine.last_wear, machine.wear_left = (
-                first,
-                first + SPELLS,
-                spells[first, 0],
-            )
-            if machine.busy_since != NOBODY:  # it has come through the work under way so far
+            wear[row].work, wear[row].repair = up, down
+            outages[row].start, outages[row].end = back + up, back + up + down
+            back += up + down
+        if expected.wears[index]:
+            machine.wear, machine.last_wear = first, first + FAILURES_EACH
+            machine.wear_left = wear[first].work
+            if machine.busy_since != NONE:  # it has come through the work under way so far
                 machine.wear_left += machine.left
         else:
-            machine.outage, machine.last_outage = first, first + SPELLS
-            machine.switches_at = spells[first, 0] if machine.up else machine.switches_at
+            machine.outage, machine.last_outage = first, first + FAILURES_EACH
+            machine.switches_at = outages[first].start if machine.up else machine.switches_at
 
 
 @inline
-def _draw_times(stream: Stream, plant: Plant, outlook: Outlook, state: State) -> None:
-    routes, factors = plant.routes, outlook.factors
-    for row in range(state.clock[0].jobs):
+def _draw_times(stream: Stream, shop: ShopArrays, expected: Expectations, state: State) -> None:
+    routes, factors = shop.routes, expected.factors
+    for row in range(state.counters[0].jobs):
         job = state.jobs[row]
         for operation in range(job.operation, job.end):
-            luck = below(stream, factors.shape[1])
+            quantile = below(stream, factors.shape[1])
             for option in range(routes.first_option[operation], routes.first_option[operation + 1]):
-                factor = factors[routes.machine[option], luck]
+                factor = factors[routes.machine[option], quantile]
                 routes.actual[option] = max(1, int(routes.time[option] * factor))
 
 
 @inline
-def _decide(plant: Plant, state: State, row: int, option: int) -> None:
-    clock = state.clock[0]
-    if option == NOBODY:
-        index = plant.routes.machine[state.jobs[row].option]
-        take(plant, state, index, row)
-        work(plant, state.machines[index], index, clock.now)
+def _decide(shop: ShopArrays, state: State, row: int, option: int) -> None:
+    counters = state.counters[0]
+    if option == NONE:
+        index = shop.routes.machine[state.jobs[row].option]
+        take(shop, state, index, row)
+        resume(shop.timing, state.machines[index], index, counters.now)
         return
     kept = 0
-    for place in range(clock.ready):
+    for place in range(counters.ready):
         state.ready[kept] = state.ready[place]
         kept += state.ready[place] != row
-    clock.ready = kept
-    join(plant, state, row, option)
+    counters.ready = kept
+    join(shop, state, row, option)
 
 
 @inline
-def _cost(prices: Prices, state: State) -> float:
+def _cost(weights: Weights, state: State) -> float:
     cost = 0.0
-    for row in range(state.clock[0].jobs):
+    for row in range(state.counters[0].jobs):
         job = state.jobs[row]
         late, flow = max(0, job.ready - job.due), job.ready - job.release
         cost += (
-            job.weight * (prices.tardiness * late + prices.weighted_flow * flow)
-            + prices.flow * flow
+            job.weight * (weights.tardiness * late + weights.weighted_flow * flow)
+            + weights.flow * flow
         )
     for index in range(len(state.machines)):
-        cost += prices.processing[index] * state.machines[index].processed
+        cost += weights.processing[index] * state.machines[index].processed
     return cost

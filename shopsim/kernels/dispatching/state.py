@@ -5,14 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import Calendars
 from shopsim.kernels.records import Records, record
-from shopsim.kernels.setups import Families, SetupTable
+from shopsim.kernels.timing.arrays import Families, Timing
+from shopsim.kernels.timing.failures import MACHINE_FIELDS, Failures
 from shopsim.model.job_table import Floats, Ints, JobTable, offsets
-
-NOBODY = -1
-IDLE, SETTING_UP, SET_UP, PROCESSING = range(4)
-
 
 JOB = record(
     "index release due"
@@ -20,23 +16,24 @@ JOB = record(
     " first operation end"  # its first, its current and one past its last operation in `Routes`
     " option joined"  # the current operation's option where it queues, and since when
     " ready"  # when its delay ends; in the end, its completion
-    " next",  # the next job in its queue, or among the moving or the stranded
+    " next",  # the next job in its queue, or among the moving or the unrouted
     "weight",
 )
 
 MACHINE = record(
-    "up restarts family job stage"
+    f"{MACHINE_FIELDS} family job"
     " queue queued queued_work queued_setup"  # unlike in `MachineState`, the work has the setups
-    " expected_work busy_since"  # as in `MachineState`; `NOBODY` while it stands still
-    " started left ends_at"  # the stage's start, its actual work at `busy_since`, and its end
-    " switches_at opens_at"  # when it next fails or returns, and when waiting work can go on
-    " outage last_outage wear last_wear wear_left"  # its places in `Plant.spells`
-    " processed lost"  # for the measures: time spent processing, and time on shift spent down
+    " started opens_at"  # the stage's start, and when waiting work can go on
 )
 
-CLOCK = record(
-    "now jobs arrived unfinished moving last_moving stranded ready restless down pause_after"
+COUNTERS = record(
+    "now jobs arrived unfinished down pause_after"
+    " moving last_moving"  # the ends of the list of jobs for which only time must pass
+    " unrouted"  # the first of the jobs that have none of their machines up
+    " ready to_check"  # the lengths of these two in `State`
 )
+
+TRACE = record("machine start end")
 
 
 class Routes(NamedTuple):
@@ -59,23 +56,19 @@ class Routes(NamedTuple):
     """The running sum of the operations' least work."""
 
 
-class Plant(NamedTuple):
+class ShopArrays(NamedTuple):
     routes: Routes
-    calendars: Calendars
-    setups: SetupTable
+    timing: Timing
+    failures: Failures
 
-    spells: Ints
-    """Rows of an outage's start and end, or of the work until a failure and its repair time."""
-
-    trace: Ints
-    """Unless it is empty, gets the machine, start and end of each operation that takes time."""
+    trace: Records
+    """Unless it is empty, gets a record of `TRACE` for each operation that takes time."""
 
 
-class Policy(NamedTuple):
+class RuleArrays(NamedTuple):
     """A priority formula, any that break its ties, and a routing."""
 
-    code: Ints
-    constants: Floats
+    program: Records
     load: float
     time: float
     random: float
@@ -83,16 +76,16 @@ class Policy(NamedTuple):
 
 
 class State(NamedTuple):
-    """The first `clock.jobs` jobs count, in the order of their arrival."""
+    """The first `counters.jobs` jobs count, in the order of their arrival."""
 
-    clock: Records
+    counters: Records
     jobs: Records
     machines: Records
     next_event: Ints
 
-    # The jobs to route and the machines to look at in this instant, each in rising order.
+    # The jobs to route and the machines to check in this instant, each in rising order.
     ready: Ints
-    restless: Ints
+    to_check: Ints
 
     # Working space: the jobs that a machine chooses from, and the formula's stack for each.
     candidates: Ints
@@ -121,7 +114,7 @@ def routes_of(jobs: JobTable, families: Families, names: Sequence[str]) -> Route
 
 def new_state(jobs: int, machines: int, depth: int) -> State:
     return State(
-        np.zeros(1, CLOCK),
+        np.zeros(1, COUNTERS),
         np.zeros(jobs, JOB),
         np.zeros(machines, MACHINE),
         np.empty(machines, np.int64),

@@ -8,6 +8,7 @@ from shopsim.kernels.decoding import Timetable
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.problem import Genes, Problem, work_of
 from shopsim.kernels.random import Stream, below, chance, fraction
+from shopsim.kernels.records import NONE
 from shopsim.kernels.replanning.costs import Costs
 from shopsim.kernels.replanning.trials import (
     Change,
@@ -20,9 +21,8 @@ from shopsim.kernels.replanning.trials import (
 )
 from shopsim.model.job_table import Ints
 
-_NONE = -1
 _WORK_OF_A_MOVE = 8  # in operations timed
-_HOPELESS = 10  # first temperatures above what would be accepted
+_GIVE_UP = 10  # first temperatures above what would be accepted
 
 # The shares of moves. An operation that has a choice of machines makes the first kind or any other.
 _OTHER_MACHINE, _SHIFT, _OTHER_SPEED = 0.5, 0.12, 0.04
@@ -74,11 +74,11 @@ def anneal(
         operation = _pick(stream, draft)
         option = draft.operations[operation].option
         change = _move(stream, problem, draft, operation, mean_time)
-        if change.first == _NONE:
+        if change.first == NONE:
             continue
         allowed = heat * max(0.0, 1 - totals.timed / work) * _exponential(stream)
         since = first_affected(draft, change)
-        rise = attempt(problem, timetable, costs, draft, since, change, allowed + _HOPELESS * heat)
+        rise = attempt(problem, timetable, costs, draft, since, change, allowed + _GIVE_UP * heat)
         if rise > allowed:
             assign(problem, draft, operation, option)
         elif rise or draft.operations[operation].option != option:
@@ -114,11 +114,11 @@ def _move(
     if options > 1 and chance(stream, _OTHER_MACHINE):
         _other_machine(stream, problem, draft, operation, options, mean_time)
         return _in_job_order(problem, draft, Change(operation, job.last))
-    luck = fraction(stream)
-    if luck >= _SHIFT + _OTHER_SPEED:
+    kind = fraction(stream)
+    if kind >= _SHIFT + _OTHER_SPEED:
         return _pass_neighbours(stream, problem, draft, operation, job)
     change = Change(job.first if chance(stream, 0.5) else operation, job.last)
-    if luck >= _SHIFT:
+    if kind >= _SHIFT:
         wait = _exponential(stream) * _MEAN_WAIT * mean_time * (below(stream, 3) > 0)
         _space(problem, draft, change, int(wait))
         return change
@@ -142,8 +142,8 @@ def _pass_neighbours(
     operations, later = draft.operations, chance(stream, 0.5)
     count = 1 + int(_MEAN_PASSED * _exponential(stream))
     other = _neighbour(draft, operation, 1 if later else -1, count)
-    if other == _NONE or (later and _ready(problem, draft, other) >= operations[other].start):
-        return Change(_NONE, _NONE)
+    if other == NONE or (later and _ready(problem, draft, other) >= operations[other].start):
+        return Change(NONE, NONE)
     shift = operations[other].start + later - operations[operation].key
     for each in range(operation, job.last if chance(stream, _TAKES_LATER_ALONG) else operation + 1):
         operations[each].key += shift
@@ -155,7 +155,7 @@ def _pass_neighbours(
             earlier.key = operations[first + 1].key - (earlier.goes_on - earlier.start)
     is_prompt = _ready(problem, draft, operation) >= operations[operation].start
     if not later and first == operation and is_prompt:
-        return Change(_NONE, _NONE)
+        return Change(NONE, NONE)
     return _in_job_order(problem, draft, Change(first, job.last))
 
 
@@ -177,7 +177,7 @@ def _other_machine(
 @inline
 def _neighbour(draft: Draft, operation: int, direction: int, count: int) -> int:
     """The operation of another job this many places along on the machine, or the last there is."""
-    own, found = draft.operations[operation], _NONE
+    own, found = draft.operations[operation], NONE
     position = own.position + direction
     while count and 0 <= position < len(draft.order):
         other = draft.operations[draft.order[position]]

@@ -1,16 +1,16 @@
 """A plan's cost as a sum over its operations, with a price on machine time.
 
-After Branke and Mattfeld (2005): time now is free, since it is lost if unused, and later time is
-dear, since jobs that are yet to come will want it.
+After Branke and Mattfeld (2005): time now is free, since it is lost if unused, and later time
+costs, since jobs that are yet to come will want it.
 """
 
 from typing import NamedTuple
 
-from shopsim.kernels.calendars import worked
 from shopsim.kernels.decoding import Timetable, decode
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Index, Problem, goes_on, option_of, work_of
-from shopsim.kernels.records import Records, record
+from shopsim.kernels.problem import Genes, Problem, option_of, ready_after, work_of
+from shopsim.kernels.records import Index, Records, record
+from shopsim.kernels.timing.calendars import worked
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import TICKS
 
@@ -52,22 +52,15 @@ def operation_cost(
 ) -> float:
     """Of an operation in the timetable, which ends when its machine's working time is `done`."""
     own, machine = costs.operations[operation], costs.machines[problem.machine[option]]
-    start, end, work = (
-        timetable.start[operation],
-        timetable.end[operation],
-        work_of(problem, option),
-    )
+    start, end = timetable.start[operation], timetable.end[operation]
+    work = work_of(problem, option)
     ahead = min(1.0, (done - machine.now - 0.5 * work) * machine.per_horizon)
-    ready = goes_on(problem, operation, end)
+    ready = ready_after(problem, operation, end)
     cost: float = costs.options[option] + machine.price * work * ahead * (2 - ahead)
     cost += own.haste * (ready - costs.now) + own.lateness * max(0, ready - own.due)
-    shift, (earlier, later, later_end) = (
-        start - problem.old_start[operation],
-        problem.instability_costs,
-    )
-    moved = max(later * shift, -earlier * shift) + later_end * max(
-        0, end - problem.old_end[operation]
-    )
+    earlier, later, later_end = problem.instability_costs
+    shift, end_shift = start - problem.old_start[operation], end - problem.old_end[operation]
+    moved = max(later * shift, -earlier * shift) + later_end * max(0, end_shift)
     return float(cost + own.movement * moved)
 
 
@@ -88,7 +81,7 @@ def evaluate(
         for operation in range(len(problem.delay)):
             option = option_of(problem, choices, operation)
             machine = problem.machine[option]
-            done = worked(problem.calendars, machine, timetable.end[operation])
+            done = worked(problem.timing, machine, timetable.end[operation])
             total += operation_cost(problem, timetable, costs, operation, option, done)
         timetable.objectives[priced] = total / TICKS
         for column in range(len(columns)):

@@ -1,7 +1,7 @@
 """Trying a change to one job of a plan, and keeping it.
 
 Speed trick: the plan is kept in the order of its starts. A trial times only the operations from
-the change onward, copies nothing, and gives up once it is clearly too dear.
+the change onward, copies nothing, and gives up once it clearly costs too much.
 """
 
 import math
@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.decoding import Timetable, clear, close_until, place
+from shopsim.kernels.decoding import Timetable, clear, place
 from shopsim.kernels.jit import inline, kernel
-from shopsim.kernels.problem import Genes, Indices, Problem, goes_on
-from shopsim.kernels.records import Records, record
+from shopsim.kernels.problem import Genes, Problem, is_plain, ready_after
+from shopsim.kernels.records import Indices, Records, record
 from shopsim.kernels.replanning.costs import Costs, operation_cost
+from shopsim.kernels.timing.gaps import close_until
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
 
@@ -117,7 +118,7 @@ def attempt(
     limit: float,
 ) -> float:
     """The rise in cost; infinite if it passes `limit` on the way."""
-    if problem.plain and not problem.detailed:
+    if is_plain(problem):
         rise = _attempt(problem, timetable, costs, draft, since, change, limit, True)
     else:
         rise = _attempt(problem, timetable, costs, draft, since, change, limit, False)
@@ -150,7 +151,9 @@ def _attempt(
     for earlier in range(np.uint32(since)):
         own = operations[order[earlier]]
         timetable.job_ready[np.uint32(own.job)] = own.goes_on
-        close_until(timetable, np.uint32(own.machine), own.done, problem.family[order[earlier]])
+        close_until(
+            timetable.gaps, np.uint32(own.machine), own.done, problem.family[order[earlier]]
+        )
     first, last = np.uint32(change.first), np.uint32(change.last)
     rise, position, changed = 0.0, np.uint32(since), first
     key = operations[changed].key if changed < last else NEVER
@@ -185,7 +188,7 @@ def keep(problem: Problem, timetable: Timetable, draft: Draft, since: int) -> No
         operation = draft.tried_order[filled]
         own, end = operations[operation], timetable.end[operation]
         own.start, own.done, own.cost = timetable.start[operation], own.tried_done, own.tried_cost
-        own.goes_on = goes_on(problem, operation, end)
+        own.goes_on = ready_after(problem, operation, end)
         position = filled
         while position > 0 and operations[order[position - 1]].start > own.start:
             order[position] = order[position - 1]

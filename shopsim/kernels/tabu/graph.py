@@ -7,6 +7,7 @@ import numpy as np
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.problem import UNPLANNED, Genes, Problem, work_of
 from shopsim.kernels.records import Records, record
+from shopsim.kernels.timing.operations import plain_end, plain_ready
 from shopsim.model.job_table import Ints
 
 NODE = record(
@@ -22,7 +23,7 @@ TABU_SLOTS = 1 << 15
 
 
 class Graph(NamedTuple):
-    """The nodes are the operations, one for each machine that begins its list, and `nobody`."""
+    """The nodes are the operations, one for each machine that begins its list, and a sentinel."""
 
     nodes: Records
     order: Ints
@@ -37,14 +38,14 @@ class Graph(NamedTuple):
 def new_graph(problem: Problem) -> Graph:
     operations, firsts = len(problem.delay), problem.first_operation.astype(np.int64)
     nodes = np.zeros(operations + len(problem.machine_ready) + 1, NODE)
-    own, nobody = nodes[:operations], len(nodes) - 1
+    own, sentinel = nodes[:operations], len(nodes) - 1
     own["job"], own["delay"] = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts)), problem.delay
     own["job_before"], own["job_after"] = np.arange(operations) - 1, np.arange(operations) + 1
-    own["job_before"][firsts[:-1]] = own["job_after"][firsts[1:] - 1] = nobody
+    own["job_before"][firsts[:-1]] = own["job_after"][firsts[1:] - 1] = sentinel
     own["release"][1:] = problem.held_until[:-1]
     own["release"][firsts[:-1]] = problem.job_ready
     own["running"][problem.running[problem.running != UNPLANNED]] = True
-    nodes["end"][operations:nobody] = problem.machine_ready
+    nodes["end"][operations:sentinel] = problem.machine_ready
     order, path, heads = np.empty((3, len(nodes)), np.int64)
     return Graph(nodes, order, path, heads, np.zeros(1, PROGRESS), np.zeros(TABU_SLOTS, np.int64))
 
@@ -74,7 +75,7 @@ def insert(problem: Problem, nodes: Records, operation: int, option: int, before
 @inline
 def job_ready(nodes: Records, operation: int) -> int:
     earlier = nodes[nodes[operation].job_before]
-    return int(max(earlier.end + earlier.delay, nodes[operation].release))
+    return int(max(plain_ready(earlier.end, earlier.delay), nodes[operation].release))
 
 
 @inline
@@ -94,7 +95,7 @@ def measure(graph: Graph, operations: int) -> int:
         count += node.waiting == 0
     for place in range(operations):
         node = nodes[order[place]]
-        node.end = max(job_ready(nodes, order[place]), nodes[node.before].end) + node.time
+        node.end = plain_end(job_ready(nodes, order[place]), nodes[node.before].end, node.time)
         for follower in (node.job_after, node.after):
             nodes[follower].waiting -= 1
             order[count] = follower
@@ -103,7 +104,7 @@ def measure(graph: Graph, operations: int) -> int:
     for place in range(operations - 1, -1, -1):
         node = nodes[order[place]]
         node.tail = max(job_tail(nodes, order[place]), nodes[node.after].tail) + node.time
-        makespan = max(makespan, node.end + node.delay)
+        makespan = max(makespan, plain_ready(node.end, node.delay))
     return makespan
 
 

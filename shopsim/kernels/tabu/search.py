@@ -5,6 +5,8 @@ Within a machine, an operation moves to or from the ends of its block (Zhang, Li
 (Mastrolilli and Gambardella, 2000).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shopsim.kernels.jit import inline, kernel
@@ -19,12 +21,18 @@ from shopsim.kernels.tabu.graph import (
     may_lead,
     measure,
 )
+from shopsim.kernels.timing.operations import plain_end
 from shopsim.model.time import NEVER
 
-Move = tuple[int, int, int, int, int]
-"""Its value, how many moves tie with it, the operation, its option and its new `before`."""
-
 _TABU = NEVER // 2  # added to the value of a tabu move, so that one is made only if all are
+
+
+class Move(NamedTuple):
+    value: int
+    ties: int
+    operation: int
+    option: int
+    before: int
 
 
 @kernel
@@ -43,7 +51,7 @@ def search(
                 best[operations + place] = nodes[place].option - problem.first_option[place]
         length = _critical_path(stream, graph, operations)
         move = _best_move(stream, problem, graph, length)
-        if move[0] == NEVER:
+        if move.value == NEVER:
             return False
         _make(problem, graph, move, tenure + below(stream, tenure))
     return True
@@ -77,7 +85,7 @@ def _critical_path(stream: Stream, graph: Graph, operations: int) -> int:
 @inline
 def _best_move(stream: Stream, problem: Problem, graph: Graph, length: int) -> Move:
     nodes, path = graph.nodes, graph.path
-    best = (NEVER, 0, 0, 0, 0)
+    best = Move(NEVER, 0, 0, 0, 0)
     first = last = 0
     for place in range(length):
         operation = path[place]
@@ -102,12 +110,12 @@ def _best_move(stream: Stream, problem: Problem, graph: Graph, length: int) -> M
 def _better(
     stream: Stream, best: Move, value: int, operation: int, option: int, before: int
 ) -> Move:
-    if value > best[0] or value == NEVER:
+    if value > best.value or value == NEVER:
         return best
-    ties = 1 if value < best[0] else best[1] + 1
+    ties = 1 if value < best.value else best.ties + 1
     if ties == 1 or below(stream, ties) == 0:
-        return value, ties, operation, option, before
-    return value, ties, best[2], best[3], best[4]
+        return Move(value, ties, operation, option, before)
+    return Move(value, ties, best.operation, best.option, best.before)
 
 
 @inline
@@ -123,7 +131,7 @@ def _shift(graph: Graph, place: int, target: int) -> tuple[int, int]:
     longest = 0
     for at in range(low, high + 1):
         each = operation if at == target else path[at + 1 if forward else at - 1]
-        end = max(end, job_ready(nodes, each)) + nodes[each].time
+        end = plain_end(job_ready(nodes, each), end, nodes[each].time)
         longest = max(longest, end + job_tail(nodes, each))
         slot = _slot(each, operation) if forward else _slot(operation, each)
         tabu |= each != operation and graph.tabu[slot] > graph.progress[0].iteration
@@ -165,7 +173,7 @@ def _slot(first: int, second: int) -> int:
 
 @inline
 def _make(problem: Problem, graph: Graph, move: Move, tenure: int) -> None:
-    _, _, operation, option, before = move
+    operation, option, before = move.operation, move.option, move.before
     nodes, node = graph.nodes, graph.nodes[operation]
     until = graph.progress[0].iteration + tenure
     if option != node.option:

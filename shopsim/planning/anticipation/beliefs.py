@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shopsim.kernels.dispatching.rollouts import Outlook
+from shopsim.kernels.dispatching.rollouts import Expectations
 from shopsim.kernels.dispatching.state import JOB
 from shopsim.kernels.records import Records
-from shopsim.kernels.setups import Families
+from shopsim.kernels.timing.arrays import Families
 from shopsim.model.distribution import Distribution
 from shopsim.model.job_table import Floats, Ints, JobTableBuilder
 from shopsim.model.time import NEVER
@@ -153,10 +153,10 @@ class Beliefs:
     def mean_time(self) -> float:
         return float(self.memory.routes.work_before[-1] / max(1, len(self.memory.routes.delay)))
 
-    def outlook(self, view: View, arrivals: int) -> Outlook:
+    def expectations(self, view: View, arrivals: int) -> Expectations:
         expects = not view.all_arrived and len(self._gaps) >= _FEWEST_GAPS
         uptimes: Ints = np.where(self._are_long()[:, np.newaxis], NEVER, self._uptimes)
-        return Outlook(
+        return Expectations(
             self._possible.values,
             self._gaps,
             arrivals * expects,

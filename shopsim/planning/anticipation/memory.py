@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from shopsim.kernels.dispatching.state import JOB, Routes, job_records, routes_of
 from shopsim.kernels.records import Records
-from shopsim.kernels.setups import Families
+from shopsim.kernels.timing.arrays import Families
 from shopsim.model.job_table import JobTable
 
 
@@ -32,10 +32,10 @@ class Growing:
 class Memory:
     def __init__(self, families: Families) -> None:
         self._families, self._jobs = families, Growing(JOB)
-        self._columns = [Growing(np.int64) for _ in Routes._fields]
-        for running_sum in (self._columns[1], self._columns[-1]):
-            running_sum.extend(np.zeros(1, np.int64))
-        self.routes = Routes(*(column.values for column in self._columns))
+        self._columns = {name: Growing(np.int64) for name in Routes._fields}
+        for running_sum in ("first_option", "work_before"):
+            self._columns[running_sum].extend(np.zeros(1, np.int64))
+        self.routes = Routes(*(column.values for column in self._columns.values()))
 
     @property
     def jobs(self) -> Records:
@@ -51,8 +51,8 @@ class Memory:
             first_option=new.first_option[1:] + len(old.machine),
             work_before=new.work_before[1:] + old.work_before[-1],
         )
-        for column, values in zip(self._columns, new, strict=True):
+        for column, values in zip(self._columns.values(), new, strict=True):
             column.extend(values)
         self._jobs.extend(jobs)
-        self.routes = Routes(*(column.values for column in self._columns))
+        self.routes = Routes(*(column.values for column in self._columns.values()))
         return range(self._jobs.size - len(jobs), self._jobs.size)

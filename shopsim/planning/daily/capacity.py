@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import pack_calendars
 from shopsim.kernels.following import Schedule
 from shopsim.kernels.problem import UNPLANNED, Problem
+from shopsim.kernels.timing.arrays import timing_of
 from shopsim.model.job_table import Ints, offsets
 from shopsim.model.shop import Shop
 from shopsim.model.time import merge
@@ -44,7 +44,7 @@ def variants(
         sections = [*document["machines"]]
         sections[place] = sections[place] | {"shifts": shifts + more}
         shop = build_shop(document | {"machines": sections}, book.scenario.name)
-        changed = problem._replace(calendars=pack_calendars(shop.machines))
+        changed = problem._replace(timing=timing_of(shop.machines))
         yield Variant(f"{change} at {centre}", shop, changed, [plan])
 
 
@@ -81,8 +81,8 @@ def _with_another_machine(
     places = problem.first_option[gaining + 1].astype(np.int64)
     counts[gaining] += 1
     stream = max(machine.failure_stream for machine in book.shop.machines) + 1
-    twin = replace(book.shop.machines[members[0]], initial_family=None, failure_stream=stream)
-    shop = replace(book.shop, machines=(*book.shop.machines, twin))
+    added = replace(book.shop.machines[members[0]], initial_family=None, failure_stream=stream)
+    shop = replace(book.shop, machines=(*book.shop.machines, added))
     changed = problem._replace(
         first_option=offsets(counts).astype(np.uint32),
         machine=np.insert(problem.machine, places, new),
@@ -91,10 +91,7 @@ def _with_another_machine(
         machine_ready=np.append(problem.machine_ready, 0),
         machine_family=np.append(problem.machine_family, UNPLANNED),
         running=np.append(problem.running, UNPLANNED),
-        calendars=pack_calendars(shop.machines),
-        setups=type(problem.setups)(
-            *(np.concatenate([t, t[[members[0]]]]) for t in problem.setups)
-        ),
+        timing=timing_of(shop.machines),
     )
     shared = _shared_out(
         changed, plan, gaining[np.argsort(starts[gaining], kind="stable")], {*members, new}

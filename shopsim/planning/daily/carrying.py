@@ -13,7 +13,7 @@ from shopsim.model.errors import InputError, some
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
 from shopsim.planning.daily.book import Book
-from shopsim.planning.daily.draws import jobs_of, planned
+from shopsim.planning.following import jobs_of, planned
 from shopsim.readers.tables.previous_plan import OldStep, PreviousPlan
 
 _ROUNDING = 1000  # ticks, which a change of unit may cost
@@ -126,7 +126,7 @@ class Carried:
                 or abs((NEVER if old.due is None else old.due) - due) > _ROUNDING
             ):
                 return False
-        ends = planned(self._book.problem, self.schedule)[1][:, 2]
+        ends = planned(self._book.problem, self.schedule)[1]["end"]
         same = np.abs(ends - [step.end for step in self.old if step]) <= _ROUNDING
         return bool(same.all()) and sum(s.start >= 0 for s in previous.steps) <= len(self.old)
 

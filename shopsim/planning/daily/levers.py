@@ -15,8 +15,8 @@ from shopsim.kernels.following import Schedule
 from shopsim.model.job_table import Floats
 from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.capacity import Variant
-from shopsim.planning.daily.draws import sampled
 from shopsim.planning.daily.search import Search
+from shopsim.planning.following import sampled
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import side_by_side
 

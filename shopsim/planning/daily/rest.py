@@ -5,7 +5,7 @@ import numpy as np
 from shopsim.kernels.following import Schedule
 from shopsim.kernels.problem import UNPLANNED, Genes, Problem
 from shopsim.model.job_table import offsets
-from shopsim.planning.daily.draws import jobs_of, planned
+from shopsim.planning.following import jobs_of, planned
 from shopsim.search.schedules import Schedules
 
 
@@ -16,7 +16,10 @@ class Rest:
         machine_ready, family = whole.machine_ready.copy(), whole.machine_family.copy()
         machines = whole.machine[whole.first_option[fixed.order] + fixed.choices[fixed.order]]
         for operation, machine in zip(fixed.order.tolist(), machines.tolist(), strict=True):
-            machine_ready[machine], family[machine] = times[operation, 2], whole.family[operation]
+            machine_ready[machine], family[machine] = (
+                times["end"][operation],
+                whole.family[operation],
+            )
         self._is_free = is_free = np.ones(len(whole.delay), bool)
         is_free[fixed.order] = False
         self._free, choices = np.flatnonzero(is_free), np.diff(whole.first_option).astype(np.int64)

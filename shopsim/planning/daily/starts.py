@@ -16,7 +16,7 @@ from shopsim.kernels.random import new_stream
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 from shopsim.planning.daily.book import Book
-from shopsim.planning.daily.draws import jobs_of
+from shopsim.planning.following import jobs_of
 from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES
 from shopsim.planning.rules.compiled import built_in_rule
 from shopsim.search.optimiser import Budget

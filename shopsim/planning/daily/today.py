@@ -1,22 +1,22 @@
 """From a book of orders to today's plan, its odds and its levers."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from shopsim.kernels.following import MOST_FAILURES, TOO_LATE, Schedule
-from shopsim.kernels.problem import Problem
+from shopsim.kernels.following import Schedule
+from shopsim.kernels.records import Records
+from shopsim.kernels.timing.random_failures import MOST_FAILURES, TOO_LATE
 from shopsim.model.errors import RunError
 from shopsim.model.job_table import Floats, Ints
-from shopsim.model.time import after
-from shopsim.planning.daily import capacity, draws
+from shopsim.planning.daily import capacity
 from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.capacity import Variant
 from shopsim.planning.daily.carrying import Carried, Changes
 from shopsim.planning.daily.levers import Lever, try_levers
 from shopsim.planning.daily.search import Search
 from shopsim.planning.daily.starts import by_job_orders, by_rules
+from shopsim.planning.following import planned, sampled
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import until_stopped
 
@@ -75,24 +75,22 @@ def plan_today(book: Book, request: Request) -> Today:
             )
         search = Search(book.shop, problem, fixed, book.states)
         schedule = search.best(starts, budget.part(_FOR_THE_PLAN), request.workers, request.seed)
-    ends, times = draws.planned(problem, schedule)
+    ends, times = planned(problem, schedule)
     completions, machines = book.of_all_jobs(ends[np.newaxis])[0], book.machines_of(schedule)
-    samples = book.of_all_jobs(
-        draws.sampled(book.shop, problem, schedule, request.samples, request.seed)
-    )
+    samples = book.of_all_jobs(sampled(book.shop, problem, schedule, request.samples, request.seed))
     if samples.max() >= TOO_LATE:
         name = book.world.job_names[int(samples.max(axis=0).argmax())]
         raise RunError(
             f"Order {name} may never finish: a machine fails over {MOST_FAILURES:,} times within "
             "one of its operations. Check the failures' means."
         )
-    waits, expected = _waits(book, problem, machines, times), float(book.tardiness(samples).mean())
+    waits, expected = _waits(book, machines, times), float(book.tardiness(samples).mean())
     centres = _centres_that_matter(book, schedule, waits, completions)
     variants = [Variant("", book.shop, book.problem, [schedule])]
     variants += [
         v
         for each in centres
-        for v in capacity.variants(book, book.problem, each, schedule, times[:, 1])
+        for v in capacity.variants(book, book.problem, each, schedule, times["start"])
     ]
     # With nothing late there is nothing to gain, and so nothing to search for.
     left = budget.part(_FOR_THE_LEVERS if expected else 0)
@@ -105,9 +103,9 @@ def plan_today(book: Book, request: Request) -> Today:
         book,
         request,
         machines,
-        begins=times[:, 0],
-        starts=times[:, 1],
-        ends=times[:, 2],
+        begins=times["begin"],
+        starts=times["start"],
+        ends=times["end"],
         waits=waits,
         completions=completions,
         on_time=(samples <= book.world.jobs.due).mean(axis=0),
@@ -120,11 +118,8 @@ def plan_today(book: Book, request: Request) -> Today:
     )
 
 
-def _waits(book: Book, problem: Problem, machines: Ints, times: Ints) -> Ints:
-    ends = map(partial(after, book.shop.grid), times[:, 2].tolist(), problem.delay.tolist())
-    ready = np.roll(np.maximum(list(ends), problem.held_until), 1)
-    ready[problem.first_operation[:-1]] = problem.job_ready
-    rows = zip(machines.tolist(), ready.tolist(), times[:, 0].tolist(), strict=True)
+def _waits(book: Book, machines: Ints, times: Records) -> Ints:
+    rows = zip(machines.tolist(), times["ready"].tolist(), times["begin"].tolist(), strict=True)
     shop = book.shop.machines
     return np.array([shop[m].worked(begin) - shop[m].worked(since) for m, since, begin in rows])
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.calendars import pack_calendars
 from shopsim.kernels.problem import UNPLANNED, Genes, Problem
-from shopsim.kernels.setups import Families
+from shopsim.kernels.timing.arrays import Families, timing_of
+from shopsim.kernels.timing.operations import extended, goes_on, passed
 from shopsim.model.job import Operation
 from shopsim.model.job_table import offsets
 from shopsim.model.plan import Slot
 from shopsim.model.shop import Shop
-from shopsim.model.time import NEVER, NO_GRID, after
+from shopsim.model.time import NEVER, NO_GRID
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.search.schedules import Schedules
 
@@ -33,7 +33,7 @@ class Task(NamedTuple):
     family: str
 
     def job_ready(self, end: int) -> int:
-        return max(end + self.delay, self.held_until)
+        return goes_on(NO_GRID, end, self.delay, self.held_until)
 
 
 class OpenJob(NamedTuple):
@@ -62,7 +62,7 @@ class Photographer:
     def __init__(
         self, shop: Shop, instability_costs: tuple[float, float, float], blocked_weight: float = 1
     ) -> None:
-        self._calendars = pack_calendars(shop.machines)
+        self._timing = timing_of(shop.machines)
         self._families = Families(shop.machines)
         self._costs, self._blocked_weight = instability_costs, blocked_weight
 
@@ -92,13 +92,11 @@ class Photographer:
             machine=np.array([machine for task in tasks for machine in task.times], np.uint32),
             time=np.array([time for task in tasks for time in task.times.values()]),
             setup=setup,
-            machine_ready=np.array(free or [_free_at(each, view.now) for each in view.machines]),
+            machine_ready=np.array(free or [free_at(each, view.now) for each in view.machines]),
             machine_family=self._families.number(machine.family for machine in view.machines),
             running=running,
-            calendars=self._calendars,
-            setups=self._families.setups,
+            timing=self._timing,
             instability_costs=self._costs,
-            plain=not any(each.calendar or each.setups for each in view.shop.machines),
             detailed=bool(has_details or view.shop.grid != NO_GRID),
         )
         return Snapshot(problem, jobs, tasks, old_slots, list(view.repaired))
@@ -115,17 +113,18 @@ def open_job(view: View, state: JobState, free: Sequence[int] = ()) -> OpenJob |
         assert state.machine is not None
         if not (free or view.machines[state.machine].up):
             return None
-        ready = free[state.machine] if free else _free_at(view.machines[state.machine], view.now)
-        ready = after(view.shop.grid, ready, state.operation.delay)
+        ready = free[state.machine] if free else free_at(view.machines[state.machine], view.now)
+        ready = goes_on(view.shop.grid, ready, state.operation.delay)
     tasks: list[Task] = []
     due = NEVER if job.due is None else job.due
     for step in range(state.first_unstarted, len(job.operations)):
         operation = job.operations[step]
         if operation.shortest == 0:
             if tasks:
-                tasks[-1] = _followed_by(tasks[-1], operation)
+                delay, held_until = extended(tasks[-1].delay, tasks[-1].held_until, operation)
+                tasks[-1] = tasks[-1]._replace(delay=delay, held_until=held_until)
             else:
-                ready = operation.passed(ready, view.shop.grid)
+                ready = passed(view.shop.grid, ready, operation)
         elif times := operation.times if free else _on_machines_up(view, operation):
             if not tasks:
                 ready = max(ready, operation.not_before)
@@ -159,14 +158,5 @@ def _on_machines_up(view: View, operation: Operation) -> dict[int, int]:
     return {machine: time for machine, time in operation.times.items() if view.machines[machine].up}
 
 
-def _followed_by(task: Task, operation: Operation) -> Task:
-    """The task with a next operation that needs no machine folded into it."""
-    is_held = task.held_until or operation.not_before
-    return task._replace(
-        delay=task.delay + operation.lead_time + operation.delay,
-        held_until=operation.passed(task.held_until) if is_held else 0,
-    )
-
-
-def _free_at(machine: MachineState, now: int) -> int:
+def free_at(machine: MachineState, now: int) -> int:
     return machine.machine.finish(now, machine.work_left(now))

@@ -9,8 +9,8 @@ import numpy as np
 from shopsim.log.history import History
 from shopsim.log.measures import earliest_completions
 from shopsim.model.time import NEVER
-from shopsim.planning.daily.draws import is_random
 from shopsim.planning.daily.today import Today
+from shopsim.planning.following import is_random
 
 AT_RISK = 0.95
 

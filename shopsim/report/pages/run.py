@@ -63,7 +63,6 @@ def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> d
         "machines": [machine.name for machine in shop.machines],
         "calendar": [numbers[machine.calendar] for machine in shop.machines],
         "closed": [units(np.array(each.closed(until))) for each in calendars.values()],
-        "delay": units(jobs.delay) if jobs.delay.any() else [],
         **_details(jobs),
         "jobs": {
             "name": list(names),
@@ -95,6 +94,7 @@ def schedule_data(history: History) -> dict[str, Any]:
         "setup": units(operations.setup_start) if (operations.setup_start >= 0).any() else [],
         "start": units(operations.start),
         "end": units(operations.end),
+        "completion": units(history.completions),
     }
 
 
@@ -107,6 +107,7 @@ def _data(history: History) -> dict[str, Any]:
         "end": to_units(history.now),
         "outages": [units(np.array(each)) for each in history.outages],
         "schedule": schedule_data(history),
+        "ready": units(history.ready),
         "only": only.tolist(),
         "routes": {
             "time": units(routes[:, 0]),

@@ -2,12 +2,6 @@
 
 const actual = new Schedule(data.schedule);
 
-const readyAt = Float64Array.from(jobOf, (job, operation) =>
-  Math.max(
-    data.notBefore[operation] ?? 0,
-    operation === data.jobs.first[job] ? data.jobs.release[job] : actual.end[operation - 1] + (data.delay[operation - 1] ?? 0),
-  ));
-
 const routings = new Map();
 data.routes.operation.forEach((operation, n) => {
   if (!routings.has(operation)) routings.set(operation, []);
@@ -26,7 +20,7 @@ function queuesAt(time, plan) {
   const queues = [...data.machines, "none"].map(() => []);
   const planned = plan?.binding && new Map(plan.operation.map((each, n) => [each, plan.machine[n]]));
   for (let operation = 0; operation < actual.count; operation++) {
-    if (readyAt[operation] > time + 1e-7 || actual.begin[operation] <= time) continue;
+    if ((data.ready[operation] ?? Infinity) > time + 1e-7 || actual.begin[operation] <= time) continue;
     let machine = planned ? planned.get(operation) : data.only[operation];
     if (machine === -1) {
       machine = data.routes.machine[routings.get(operation)?.findLast((n) => data.routes.time[n] <= time)];

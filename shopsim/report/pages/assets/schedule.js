@@ -2,10 +2,11 @@
 
 class Schedule {
   /** Columns by slot. `operation` is left out where slot and operation are the same. */
-  constructor({ operation, machine, setup = [], start, end }) {
+  constructor({ operation, machine, setup = [], start, end, completion }) {
     this.count = machine.length;
     this.operation = (slot) => (operation ? operation[slot] : slot);
     this.machine = machine;
+    this.completion = completion; // by job
     this.begin = Float64Array.from(machine, (_, slot) => setup[slot] ?? start[slot] ?? Infinity);
     this.running = new Set(operation ? [] : data.running);
     for (const slot of this.running) this.begin[slot] = 0; // on its machine, even if that is down or off shift

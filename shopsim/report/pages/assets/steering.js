@@ -71,13 +71,13 @@ function pointedAt(gantt, { offsetX, offsetY }) {
 
 /** Pick out the job of this name, or else the first whose name holds the text. */
 function follow(gantt, text, zoom = true) {
-  const { name, first, release, due } = data.jobs, wanted = text.trim().toLowerCase();
+  const { name, release, due } = data.jobs, wanted = text.trim().toLowerCase();
   const found = [(each) => each === text, (each) => each.toLowerCase() === wanted, (each) => each.toLowerCase().includes(wanted)]
     .map((matches) => name.findIndex(matches));
   const job = (gantt.followed = wanted ? found.find((index) => index >= 0) ?? -1 : -1);
   byId("found").textContent = wanted ? "No such job" : "";
   if (job >= 0) {
-    const last = first[job + 1] - 1, end = gantt.schedule.end[last] + (data.delay?.[last] ?? 0);
+    const end = gantt.schedule.completion[job] ?? Infinity;
     const outcome = end === Infinity ? "not finished" : `finished ${instant(end)}`;
     const late = due[job] !== null && end > due[job] && end < Infinity ? `, ${number(end - due[job])} late` : "";
     byId("found").textContent = `${name[job]}: released ${instant(release[job])}, ${outcome}${late}`;

@@ -5,9 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from shopsim.kernels import following
-from shopsim.kernels.following import FOLLOWING, Chances, Schedule
+from shopsim.kernels.following import TIMES, Schedule
 from shopsim.kernels.problem import Problem
 from shopsim.kernels.random import new_stream
+from shopsim.kernels.records import Records
+from shopsim.kernels.timing.random_failures import RANDOM_MACHINE, Draws, FailureClock
 from shopsim.model.distribution import Distribution
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.shop import Machine, Shop
@@ -26,9 +28,9 @@ def jobs_of(problem: Problem) -> Ints:
     return np.repeat(np.arange(len(problem.due)), np.diff(problem.first_operation))
 
 
-def planned(problem: Problem, schedule: Schedule) -> tuple[Ints, Ints]:
-    """Each job's completion, and for each operation when it is set up, starts and ends."""
-    certain = _chances([Machine("")] * len(problem.machine_ready), 0)
+def planned(problem: Problem, schedule: Schedule) -> tuple[Ints, Records]:
+    """Each job's completion, and each operation's record of `TIMES`."""
+    certain = _draws([Machine("")] * len(problem.machine_ready), 0)
     completions, times = _follow(problem, schedule, certain, 1)
     return completions[0], times
 
@@ -36,36 +38,35 @@ def planned(problem: Problem, schedule: Schedule) -> tuple[Ints, Ints]:
 def sampled(shop: Shop, problem: Problem, schedule: Schedule, samples: int, seed: int) -> Ints:
     """A row of completions for each sample; just one where nothing is random."""
     count = samples if is_random(shop) else 1
-    return _follow(problem, schedule, _chances(list(shop.machines), seed), count)[0]
+    return _follow(problem, schedule, _draws(list(shop.machines), seed), count)[0]
 
 
 def _follow(
-    problem: Problem, schedule: Schedule, chances: Chances, samples: int
-) -> tuple[Ints, Ints]:
+    problem: Problem, schedule: Schedule, draws: Draws, samples: int
+) -> tuple[Ints, Records]:
     completions = np.empty((samples, len(problem.due)), np.int64)
-    times = np.zeros((len(problem.delay), 3), np.int64)
+    times = np.zeros(len(problem.delay), TIMES)
     schedule = Schedule(*(np.ascontiguousarray(each, np.int64) for each in schedule))
-    following.follow(problem, schedule, jobs_of(problem), chances, completions, times)
+    following.follow(problem, schedule, jobs_of(problem), draws, completions, times)
     return completions, times
 
 
-def _chances(machines: list[Machine], seed: int) -> Chances:
+def _draws(machines: list[Machine], seed: int) -> Draws:
     rows: dict[tuple[Distribution, int], int] = {}
-    records = np.zeros(len(machines), FOLLOWING)
+    records = np.zeros(len(machines), RANDOM_MACHINE)
     for index, machine in enumerate(machines):
         own = records[index]
-        own["index"], own["restarts"] = index, machine.restarts
-        own["stream"] = machine.failure_stream
+        own["index"], own["stream"] = index, machine.failure_stream
         own["factors"] = rows.setdefault((machine.variability or _ONE, 1), len(rows))
         if failures := machine.failures:
             by_calendar = (
-                following.SINCE_FAILURE if failures.since_failure else following.SINCE_REPAIR
+                FailureClock.SINCE_FAILURE if failures.since_failure else FailureClock.SINCE_REPAIR
             )
-            own["clock"] = following.BY_BUSY_TIME if failures.by_busy_time else by_calendar
+            own["failure_clock"] = FailureClock.BUSY_TIME if failures.by_busy_time else by_calendar
             own["uptimes"] = rows.setdefault((failures.uptime, TICKS), len(rows))
             own["downtimes"] = rows.setdefault((failures.downtime, TICKS), len(rows))
     values = np.array([_quantiles(distribution) * scale for distribution, scale in rows])
-    return Chances(records, values, new_stream(seed, 11)[0])
+    return Draws(records, values, new_stream(seed, 11)[0])
 
 
 @lru_cache(maxsize=256)

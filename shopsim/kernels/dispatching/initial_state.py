@@ -6,29 +6,27 @@ from itertools import pairwise
 import numpy as np
 
 from shopsim.kernels.dispatching.state import (
-    IDLE,
     MACHINE,
-    NOBODY,
-    PROCESSING,
-    SET_UP,
-    SETTING_UP,
     Routes,
     State,
 )
-from shopsim.kernels.records import Records
-from shopsim.kernels.setups import Families
+from shopsim.kernels.records import NONE, Records
+from shopsim.kernels.timing.arrays import Families
+from shopsim.kernels.timing.failures import StageCode, stage_progress
 from shopsim.model.shop import Machine
 from shopsim.model.time import NEVER
-from shopsim.model.view import MachineState, View
+from shopsim.model.view import Stage, View
+
+_STAGES = {None: StageCode.IDLE} | {stage: StageCode[stage.name] for stage in Stage}
 
 
 def idle_machines(machines: Sequence[Machine], families: Families) -> Records:
     """Machines that are up and empty, and have no failure ahead."""
     records = np.zeros(len(machines), MACHINE)
-    records["up"], records["restarts"] = True, [machine.restarts for machine in machines]
+    records["up"] = True
     records["family"] = families.number(machine.initial_family for machine in machines)
     for field in ("job", "queue", "busy_since"):
-        records[field] = NOBODY
+        records[field] = NONE
     for field in ("ends_at", "switches_at", "opens_at", "wear_left"):
         records[field] = NEVER
     return records
@@ -38,8 +36,12 @@ def set_empty(state: State, machines: Records, jobs: Records, now: int = 0) -> N
     """All of `jobs` are still to arrive."""
     for target, source in ((state.machines, machines), (state.jobs[: len(jobs)], jobs)):
         target.view(np.int64)[:] = source.view(np.int64)  # numpy copies records field by field
-    state.restless[:] = np.arange(len(machines))
-    state.clock[0] = now, len(jobs), 0, len(jobs), NOBODY, NOBODY, NOBODY, 0, len(machines), 0, 0
+    state.to_check[:] = np.arange(len(machines))
+    counters = state.counters[0]
+    state.counters.fill(0)
+    counters["now"], counters["to_check"] = now, len(machines)
+    counters["jobs"] = counters["unfinished"] = len(jobs)
+    counters["moving"] = counters["last_moving"] = counters["unrouted"] = NONE
 
 
 def set_present(state: State, routes: Routes, families: Families, view: View) -> None:
@@ -49,48 +51,32 @@ def set_present(state: State, routes: Routes, families: Families, view: View) ->
     `left` in their stages, which is set as planned.
     """
     rows = {index: row for row, index in enumerate(view.jobs)}
-    present, jobs, clock = list(view.jobs.values()), state.jobs[: len(rows)], state.clock[0]
+    present, jobs, counters = list(view.jobs.values()), state.jobs[: len(rows)], state.counters[0]
     jobs["operation"] = jobs["first"] + np.array([job.step for job in present], np.int64)
     jobs["ready"], jobs["joined"] = [j.ready for j in present], [j.joined for j in present]
     ranks = [0 if j.machine is None else list(j.operation.times).index(j.machine) for j in present]
     jobs["option"] = routes.first_option[jobs["operation"]] + np.array(ranks, np.int64)
-    following = [NOBODY] * len(rows)
+    following = [NONE] * len(rows)
 
     def link(chain: list[int]) -> int:
         for row, after in pairwise(chain):
             following[row] = after
-        return chain[0] if chain else NOBODY
+        return chain[0] if chain else NONE
 
     moving = [row for row, job in enumerate(present) if job.status == "moving"]
     moving.sort(key=lambda row: present[row].ready)
-    clock["moving"], clock["last_moving"] = link(moving), moving[-1] if moving else NOBODY
+    counters["moving"], counters["last_moving"] = link(moving), moving[-1] if moving else NONE
     ready = [n for n, job in enumerate(present) if job.status == "waiting" and job.machine is None]
-    state.ready[: len(ready)], clock["ready"], clock["arrived"] = ready, len(ready), len(rows)
+    state.ready[: len(ready)], counters["ready"], counters["arrived"] = ready, len(ready), len(rows)
     machines, seen = state.machines, view.machines
     machines["queue"] = [link([rows[job.index] for job in each.queue]) for each in seen]
-    jobs["next"], clock["down"] = following, sum(not each.up for each in seen)
+    jobs["next"], counters["down"] = following, sum(not each.up for each in seen)
     machines["family"] = families.number(each.family for each in seen)
-    machines["job"] = [rows[each.job.index] if each.job else NOBODY for each in seen]
+    machines["job"] = [rows[each.job.index] if each.job else NONE for each in seen]
     machines[["up", "stage", "queued", "queued_work", "expected_work"]] = [
-        (each.up, _stage(each), len(each.queue), each.queued_work, each.expected_work)
+        (each.up, _STAGES[each.stage], len(each.queue), each.queued_work, each.expected_work)
         for each in seen
     ]
     machines["queued_setup"] = [each.queued_setup for each in seen]
     machines["queued_work"] += machines["queued_setup"]
-    machines[["busy_since", "left", "ends_at"]] = [_progress(each, view.now) for each in seen]
-
-
-def _stage(machine: MachineState) -> int:
-    stages = {"setup": SETTING_UP, "set up": SET_UP, "processing": PROCESSING}
-    return stages[machine.stage] if machine.stage else IDLE
-
-
-def _progress(machine: MachineState, now: int) -> tuple[int, int, int]:
-    left = machine.expected_work
-    if machine.job and machine.stage == "setup":
-        left -= machine.job.operation.times[machine.index]
-    if machine.busy_since is None:
-        return NOBODY, max(1, left), NEVER
-    done = machine.machine.worked(now) - machine.busy_since
-    left = max(left, done + 1)  # an operation that overruns its planned time is about to end
-    return machine.busy_since, left, machine.machine.finish(now, left - done)
+    machines[["busy_since", "left", "ends_at"]] = [stage_progress(each, view.now) for each in seen]
