@@ -12,7 +12,7 @@ import shopsim
 from benchmarks.contests import Contest
 from benchmarks.harness import target
 from shopsim.report.colours import BLUE, RED
-from shopsim.report.style import new_axes, tidy
+from shopsim.report.figures.style import new_axes, tidy
 
 SHOPS = Path(__file__).with_name("shops")
 MEI = {

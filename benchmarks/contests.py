@@ -17,7 +17,7 @@ import shopsim
 from shopsim.experiment.statistics import interval
 from shopsim.model.job_table import unpack
 from shopsim.model.time import TICKS
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 from shopsim.scenario.scenario import build_scenario
 
 

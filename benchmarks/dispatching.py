@@ -9,7 +9,7 @@ import shopsim
 from benchmarks import other_simulators as others
 from benchmarks.harness import command, target, timed
 from shopsim.experiment.simulation import run_scenario
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 
 SEEDS = range(5)
 REPLICATIONS = 300
@@ -35,7 +35,7 @@ def speeds() -> None:
         return result.results.mean_flow_time[: len(SEEDS)].mean()
 
     simple = ("spt", "fifo", "edd", "wspt", "lwkr")
-    entrants = {
+    kept = {
         "bare SimPy": (few, partial(other, others.bare_simpy)),
         "Ciw": (few, partial(other, others.with_ciw)),
         "simulatte": (few, partial(other, others.with_simulatte)),
@@ -44,9 +44,9 @@ def speeds() -> None:
         "compare, five simple rules": (many * len(simple), partial(compare, *simple)),
         "compare, atc": (many, partial(compare, "atc")),
     }
-    rates, flows = dict.fromkeys(entrants, 0.0), {}
+    rates, flows = dict.fromkeys(kept, 0.0), {}
     for _ in range(ROUNDS):  # in turns, so that a busy spell of the machine hits all alike
-        for name, (operations, action) in entrants.items():
+        for name, (operations, action) in kept.items():
             seconds, flows[name] = timed(action)
             rates[name] = max(rates[name], operations / seconds)
     ratios = {name: rate / rates["bare SimPy"] for name, rate in rates.items()}

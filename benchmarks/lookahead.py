@@ -3,7 +3,7 @@
 from benchmarks.contests import Contest, Entry
 from benchmarks.harness import target
 from shopsim.report.colours import BLUE
-from shopsim.report.style import new_axes, tidy
+from shopsim.report.figures.style import new_axes, tidy
 
 TARGETS = {"shen-yao": -3, "busy-flexible": -12, "classic": -25}
 EFFORTS = (0, 3000, 10_000, 30_000)

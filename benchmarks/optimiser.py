@@ -13,7 +13,7 @@ from shopsim.experiment.study import planning_points
 from shopsim.kernels.random import new_stream
 from shopsim.model.preferences import OBJECTIVES
 from shopsim.planning.rescheduling.population import first_population
-from shopsim.planning.rescheduling.snapshot import Snapshot
+from shopsim.planning.snapshot import Snapshot
 from shopsim.search.schedules import Schedules
 
 EVALUATIONS = 20_000

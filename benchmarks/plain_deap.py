@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from deap import base, tools
 
-from shopsim.kernels.problem import UNPLANNED, Problem
+from shopsim.kernels.plans.problem import UNPLANNED, Problem
 from shopsim.model.time import TICKS
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import shopsim
 from benchmarks.harness import command, data_folder, target, timed
 from shopsim.kernels.random import new_stream
-from shopsim.planning.metamodel import PreferenceLists, Quadratic
+from shopsim.planning.fixed_orders.metamodel import PreferenceLists, Quadratic
+from shopsim.planning.fixed_orders.uncertainty import Uncertainty, UncertaintyOptions
 from shopsim.planning.orders import Orders
-from shopsim.planning.uncertainty import Uncertainty, UncertaintyOptions
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 from shopsim.search import indicators
 from shopsim.search.schedules import Schedules
 

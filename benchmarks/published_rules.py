@@ -7,8 +7,8 @@ import numpy as np
 import shopsim
 from benchmarks.harness import target
 from shopsim.model.time import TICKS
-from shopsim.planning.rules.bulk import Bulk
-from shopsim.scenario.drawing import draw_world
+from shopsim.planning.rules.compiled_run import CompiledRun
+from shopsim.scenario.drawing.world import draw_world
 
 LOADS = (0.85, 0.95)
 REPLICATIONS = 50
@@ -30,7 +30,7 @@ SHOP = {
 }
 
 
-def window(bulk: Bulk, rule: str) -> tuple[float, float]:
+def window(bulk: CompiledRun, rule: str) -> tuple[float, float]:
     """Mean flow time and tardiness of the first 2,000 completions after the 500th arrival."""
     jobs = bulk.run(shopsim.make_agent(rule).compiled).jobs
     later = np.sort(jobs[jobs["ready"] > jobs["release"][499]], order="ready")[:2000]
@@ -43,7 +43,7 @@ def table() -> Iterator[tuple[str, float]]:
     """Each figure, and how many combined standard errors it lies from the published one."""
     for column, load in enumerate(LOADS):
         shop = shopsim.load("classic", overrides=SHOP | {"arrivals.load": load})
-        worlds = [Bulk(draw_world(shop, seed)) for seed in range(REPLICATIONS)]
+        worlds = [CompiledRun(draw_world(shop, seed)) for seed in range(REPLICATIONS)]
         for rule, published in PUBLISHED.items():
             samples = np.array([window(bulk, rule) for bulk in worlds]).T
             for name, sample, (mean, error) in zip(

@@ -7,15 +7,16 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from shopsim.agents.catalogue import make_agent
-    from shopsim.api.comparing import compare
-    from shopsim.api.evolving import evolve
-    from shopsim.api.loading import load
+    from shopsim.api.compare import compare
+    from shopsim.api.evolve import evolve
+    from shopsim.api.load import load
+    from shopsim.api.make_agent import make_agent
     from shopsim.api.plan import plan
-    from shopsim.api.replaying import replay
-    from shopsim.api.running import run
-    from shopsim.api.solving import solve, wearing_machine
-    from shopsim.api.studying import study
+    from shopsim.api.replay import replay
+    from shopsim.api.run import run
+    from shopsim.api.solve import solve
+    from shopsim.api.study import study
+    from shopsim.api.wearing_machine import wearing_machine
     from shopsim.model.agent import Agent
     from shopsim.model.errors import InputError, RunError, ShopsimError, ShopsimWarning
     from shopsim.model.plan import Plan, Slot
@@ -43,27 +44,17 @@ __all__ = [
 ]
 
 # Names are imported on first use, so that `shopsim --help` does not wait for numba.
-_HOMES = {
-    "agents.catalogue": ("make_agent",),
-    "api.comparing": ("compare",),
-    "api.evolving": ("evolve",),
-    "api.loading": ("load",),
-    "api.plan": ("plan",),
-    "api.replaying": ("replay",),
-    "api.running": ("run",),
-    "api.solving": ("solve", "wearing_machine"),
-    "api.studying": ("study",),
-    "model.agent": ("Agent",),
-    "model.errors": ("InputError", "RunError", "ShopsimError", "ShopsimWarning"),
-    "model.plan": ("Plan", "Slot"),
-    "model.time": ("TICKS",),
+_MODULES = {name: f"api.{name}" for name in __all__ if name.islower()} | {
+    **dict.fromkeys(("InputError", "RunError", "ShopsimError", "ShopsimWarning"), "model.errors"),
+    **dict.fromkeys(("Plan", "Slot"), "model.plan"),
+    "Agent": "model.agent",
+    "TICKS": "model.time",
 }
 
 
 def __getattr__(name: str) -> object:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(_import_module(f"shopsim.{module}"), name)
+    if name in _MODULES:
+        return getattr(_import_module(f"shopsim.{_MODULES[name]}"), name)
     raise AttributeError(f"module 'shopsim' has no attribute '{name}'")
 
 

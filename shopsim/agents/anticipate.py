@@ -3,7 +3,7 @@
 from shopsim.agents.rescheduling import Rescheduler
 from shopsim.model.plan import Plan
 from shopsim.model.view import View
-from shopsim.planning.anticipation.beliefs import Beliefs
+from shopsim.planning.anticipation.estimates import Estimates
 from shopsim.planning.anticipation.options import AnticipateOptions
 from shopsim.planning.anticipation.planner import Planner
 
@@ -13,15 +13,15 @@ class Anticipate(Rescheduler):
 
     def begin(self, view: View) -> None:
         super().begin(view)
-        self._beliefs = Beliefs(view)
-        self._planner = Planner(view, self.options, self._beliefs)
+        self._estimates = Estimates(view)
+        self._planner = Planner(view, self.options, self._estimates)
 
     def wake(self, view: View) -> int | None:
         changes = (time for time, _ in view.shop.preferences.changes if time > view.now)
         return min(filter(None, [super().wake(view), next(changes, None)]), default=None)
 
     def plan(self, view: View) -> Plan | None:
-        self._beliefs.observe(view)
+        self._estimates.observe(view)
         self._planner.observe(view)
         return super().plan(view)
 

@@ -27,8 +27,8 @@ from shopsim.planning.rescheduling.options import EmoeaOptions, Nsga2AgentOption
 from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES, Routing
 from shopsim.planning.rules.formula import parse
 from shopsim.readers.inputs import Remembered, files_read, note_read, recording_reads
-from shopsim.readers.tables.saved_plan import read_saved_plan
-from shopsim.scenario.overrides import parse_value
+from shopsim.readers.plans.saved_plan import read_saved_plan
+from shopsim.scenario.loading.overrides import parse_value
 from shopsim.scenario.scenario import Scenario
 
 AgentLike = Agent | str | Path | Callable[..., Any]

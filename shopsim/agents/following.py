@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from shopsim.kernels.following import Schedule
+from shopsim.kernels.plans.following import Schedule
 from shopsim.model.agent import Agent
 from shopsim.model.errors import RunError
 from shopsim.model.job import Job
@@ -14,7 +14,7 @@ from shopsim.model.plan import INSTABILITY_COSTS, Plan, SavedPlan, Slot
 from shopsim.model.view import JobState, View
 from shopsim.planning.following import planned
 from shopsim.planning.options import Options
-from shopsim.planning.rescheduling.snapshot import Photographer, free_at, open_job
+from shopsim.planning.snapshot import SnapshotBuilder, free_at, open_job
 
 _Step = tuple[str, int]  # a job's name, and the index of an operation
 
@@ -47,7 +47,7 @@ class Follower(Agent):
     def begin(self, view: View) -> None:
         self._machines = {each.machine.name: each.index for each in view.machines}
         self._seen: dict[str, JobState] = {}
-        self._photographer = Photographer(view.shop, INSTABILITY_COSTS)
+        self._snapshots = SnapshotBuilder(view.shop, INSTABILITY_COSTS)
         self._took_over = view.now > 0
 
     def check(self, view: View, may_add_jobs: bool = False) -> bool:
@@ -59,24 +59,24 @@ class Follower(Agent):
         may_add_jobs &= bool(self._seen)
         self._seen |= {job.job.name: job for job in arrived}
         added = [job for job in arrived if may_add_jobs and job.job.name not in self._lengths]
-        misfits = [self._misfit(job.job) for job in arrived if job not in added]
+        mismatches = [self._mismatch(job.job) for job in arrived if job not in added]
         if arrived and view.all_arrived and not self._took_over:
-            misfits += [
+            mismatches += [
                 f"the plan waits for job {ahead[0]}, which the shop does not have"
                 for (name, _), (_, _, ahead) in self._places.items()
                 if ahead and name in self._seen and ahead[0] not in self._seen
             ]
-        if misfit := next(filter(None, misfits), None):
-            raise RunError(f"Agent {self.name}: {misfit}. Make the plan for these very orders.")
+        if mismatch := next(filter(None, mismatches), None):
+            raise RunError(f"Agent {self.name}: {mismatch}. Make the plan for these very orders.")
         return bool(added)
 
-    def _misfit(self, job: Job) -> str | None:
+    def _mismatch(self, job: Job) -> str | None:
         for step, operation in enumerate(job.operations):
             machine = self._places.get((job.name, step), _Place(0, "", None)).machine
             fits = operation.running or self._machines.get(machine) in operation.times
             if operation.shortest and not fits:
-                fault = f"cannot run on {machine}" if machine else "has no place in the plan"
-                return f"operation {step + 1} of job {job.name} {fault}"
+                reason = f"cannot run on {machine}" if machine else "has no place in the plan"
+                return f"operation {step + 1} of job {job.name} {reason}"
         if (length := self._lengths.get(job.name, 0)) > len(job.operations):
             return f"job {job.name} has no operation {length}, which is in the plan"
         return None
@@ -97,26 +97,32 @@ class Follower(Agent):
             jobs := [job for each in view.jobs.values() if (job := open_job(view, each, free))]
         ):
             return []
-        snapshot = self._photographer.snapshot(view, jobs, free)
-        tasks = snapshot.tasks
-        keys = [(view.jobs[task.job].job.name, task.step) for task in tasks]
+        snapshot = self._snapshots.snapshot(view, jobs, free)
+        open_steps = snapshot.open_steps
+        keys = [(view.jobs[open_step.job].job.name, open_step.step) for open_step in open_steps]
         machines = [self._machines[self._places[key].machine] for key in keys]
         order: dict[_Step, int] = {}
         held: set[int] = set()
         for n in sorted(range(len(keys)), key=lambda n: self._places[keys[n]].rank):
             ahead = self._places[keys[n]].ahead
-            if tasks[n].job in held or not (
+            if open_steps[n].job in held or not (
                 ahead is None or ahead in order or self._is_past(ahead)
             ):
-                held.add(tasks[n].job)
+                held.add(open_steps[n].job)
             else:
                 order[keys[n]] = n
-        choices = [list(task.times).index(m) for task, m in zip(tasks, machines, strict=True)]
+        choices = [
+            list(open_step.times).index(m)
+            for open_step, m in zip(open_steps, machines, strict=True)
+        ]
         _, times = planned(
             snapshot.problem, Schedule(np.array([*order.values()]), np.array(choices))
         )
         spans = times[["start", "end"]].tolist()
-        return [Slot(tasks[n].job, tasks[n].step, machines[n], *spans[n]) for n in order.values()]
+        return [
+            Slot(open_steps[n].job, open_steps[n].step, machines[n], *spans[n])
+            for n in order.values()
+        ]
 
     def _is_past(self, key: _Step) -> bool:
         job = self._seen.get(key[0])

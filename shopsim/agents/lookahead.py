@@ -16,7 +16,7 @@ from shopsim.model.agent import Agent
 from shopsim.model.job_table import Floats
 from shopsim.model.plan import Plan
 from shopsim.model.view import JobState, MachineState, View
-from shopsim.planning.anticipation.beliefs import Beliefs
+from shopsim.planning.anticipation.estimates import Estimates
 from shopsim.planning.anticipation.forecast import Forecaster
 from shopsim.planning.anticipation.options import AnticipateOptions
 from shopsim.planning.anticipation.planner import Planner
@@ -54,22 +54,22 @@ class Lookahead(Agent):
     def begin(self, view: View) -> None:
         self.rule.begin(view)
         self._plans = False
-        self._beliefs = Beliefs(view)
+        self._estimates = Estimates(view)
         effort = self.options.effort * _PLANNING_EFFORT
         self._planner = Planner(
-            view, AnticipateOptions.read(self.name, {"effort": effort}), self._beliefs
+            view, AnticipateOptions.read(self.name, {"effort": effort}), self._estimates
         )
-        self._forecaster, self._machines = Forecaster(view, self._beliefs), len(view.machines)
+        self._forecaster, self._machines = Forecaster(view, self._estimates), len(view.machines)
         self._arrays, self._stream = self._compiled.arrays(view.seed), new_stream(view.seed, 9)
         self._states = self._new_states(64)
 
     def plan(self, view: View) -> Plan | None:
         """A plan while the shop is lightly loaded; otherwise, at critical events, a forecast."""
-        self._beliefs.observe(view)
+        self._estimates.observe(view)
         self._planner.observe(view)
         planned, may_plan = self._plans, self.options.effort and self.options.rule is None
         if may_plan and self.options.objective == "weighted_tardiness" and view.arrived:
-            self._plans = self._beliefs.load(view) < (_LOADED if planned else _LIGHT)
+            self._plans = self._estimates.load(view) < (_LOADED if planned else _LIGHT)
         if self._plans:
             events = {
                 "light load": not planned,
@@ -93,8 +93,8 @@ class Lookahead(Agent):
 
     def route(self, view: View, job: JobState, machines: Sequence[MachineState]) -> MachineState:
         likely = sorted(machines, key=partial(self.rule.cost, view, job))[:_CHOICES]
-        record = self._beliefs.memory.jobs[self._beliefs.rows[job.index]]
-        first = self._beliefs.memory.routes.first_option[record["first"] + job.step]
+        record = self._estimates.store.jobs[self._estimates.rows[job.index]]
+        first = self._estimates.store.routes.first_option[record["first"] + job.step]
         ranks = list(job.operation.times)
         return likely[self._best(view, [(job, first + ranks.index(m.index)) for m in likely])]
 
@@ -108,8 +108,8 @@ class Lookahead(Agent):
 
     def _futures(self, view: View, arrivals: int, choices: int) -> int:
         """How many futures the effort pays for. Long queues make each operation cost more."""
-        routes, jobs = self._beliefs.memory.routes, len(view.jobs)
-        each = len(routes.delay) / len(self._beliefs.memory.jobs)
+        routes, jobs = self._estimates.store.routes, len(view.jobs)
+        each = len(routes.delay) / len(self._estimates.store.jobs)
         work = (jobs * (each + 1) / 2 + arrivals * each) * max(1, jobs / len(view.machines) / 8)
         return int(self.options.effort / work / choices)
 
@@ -117,7 +117,7 @@ class Lookahead(Agent):
         """The first choice is the rule's, and stands unless another is likely to be better."""
         if len(choices) == 1:
             return 0
-        expected = self._beliefs.expectations(view, _ARRIVALS)
+        expected = self._estimates.expectations(view, _ARRIVALS)
         allowed = self._futures(view, expected.arrivals, 1)
         if allowed < _FEWEST_FUTURES * len(choices):
             return 0
@@ -148,7 +148,7 @@ class Lookahead(Agent):
         return 0 if left[0] == 0 and gaps[0] <= _CONVINCED_AT * errors[0] else int(left[best])
 
     def _weights(self) -> Weights:
-        processing = self._beliefs.unsampled_losses()
+        processing = self._estimates.unsampled_losses()
         if self.options.objective == "flow_time":
             return Weights(0.0, 0.0, 1.0, processing)
         return Weights(1.0, _FLOW_PRICE, 0.0, processing)

@@ -13,15 +13,15 @@ from shopsim.model.time import to_ticks
 from shopsim.model.view import View
 from shopsim.planning.rescheduling.options import ReschedulingOptions
 from shopsim.planning.rescheduling.population import first_population
-from shopsim.planning.rescheduling.snapshot import (
+from shopsim.planning.snapshot import (
     OpenJob,
-    Photographer,
     Snapshot,
-    leisure,
+    SnapshotBuilder,
+    modified_due_date,
     open_job,
     slots_of,
 )
-from shopsim.readers.tables.saved_plan import read_saved_plan
+from shopsim.readers.plans.saved_plan import read_saved_plan
 from shopsim.search.memetic import Memetic
 from shopsim.search.optimiser import Budget, Search
 from shopsim.search.schedules import Schedules
@@ -36,7 +36,7 @@ class Rescheduler(Agent):
 
     def begin(self, view: View) -> None:
         costs = self.options.earlier_start, self.options.later_start, self.options.later_end
-        self._photographer = Photographer(view.shop, costs, self.options.blocked_weight)
+        self._snapshots = SnapshotBuilder(view.shop, costs, self.options.blocked_weight)
         self._has_planned = view.plan is not None
         self._follows, self._beyond_horizon = bool(self._follower), False
         if self._follower:
@@ -60,7 +60,7 @@ class Rescheduler(Agent):
     def _new_plan(self, view: View, trigger: str) -> Plan:
         if not (jobs := self._open_jobs(view)):
             return Plan([], trigger)
-        snapshot = self._photographer.snapshot(view, jobs)
+        snapshot = self._snapshots.snapshot(view, jobs)
         schedules, search = self.search(snapshot, not self._has_planned, view, view.seed, view.now)
         self._has_planned = True
         weights = self.options.weights_for(schedules.objectives, view)
@@ -82,7 +82,7 @@ class Rescheduler(Agent):
         optimiser, toolbox = options.optimiser(), schedules.toolbox(options.rates())
         if options.heuristic and not is_first:
             toolbox.register("populate", first_population, schedules, snapshot, options)
-        users = options.equip(optimiser, toolbox, schedules)
+        users = options.register_operators(optimiser, toolbox, schedules)
         weights = options.weights_for(objectives, view) if view else [1.0] * len(objectives)
         memetic = Memetic(
             options.local_search,
@@ -126,13 +126,13 @@ class Rescheduler(Agent):
         """In the order of arrival, and no more than the horizon holds."""
         states, room, jobs = list(view.jobs.values()), self.options.horizon, []
         if sum(len(state.job.operations) - state.step for state in states) > room:
-            states.sort(key=partial(leisure, view.now))
+            states.sort(key=partial(modified_due_date, view.now))
         for job in filter(None, (open_job(view, state) for state in states)):
             if room <= 0:
                 self._note_horizon()
                 break
             jobs.append(job)
-            room -= len(job.tasks)
+            room -= len(job.open_steps)
         return sorted(jobs, key=lambda job: job.state.index)
 
     def _note_horizon(self) -> None:

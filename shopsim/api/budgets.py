@@ -2,7 +2,7 @@
 
 import math
 
-from shopsim.api.loading import check_count
+from shopsim.api.load import check_count
 from shopsim.experiment.simulation import Progress
 from shopsim.model.errors import InputError
 from shopsim.search.optimiser import Budget

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from shopsim.api.arguments import check_types
 from shopsim.api.budgets import budget_of
-from shopsim.api.loading import (
+from shopsim.api.load import (
     PathLike,
     Source,
     as_scenario,
@@ -26,17 +26,17 @@ from shopsim.log.tables import schedule_table
 from shopsim.log.writer import Header
 from shopsim.model.errors import InputError, ShopsimWarning
 from shopsim.model.time import LONGEST, TICKS, Clock, to_ticks
-from shopsim.planning.daily.book import Book
-from shopsim.planning.daily.carrying import Carried
-from shopsim.planning.daily.today import Request, Today, plan_today
+from shopsim.planning.daily.carry_over import CarryOver
+from shopsim.planning.daily.order_book import OrderBook
+from shopsim.planning.daily.planner import PlanWithOdds, Request, plan_today
 from shopsim.readers.inputs import recording_reads, same_file
 from shopsim.readers.literals import parse_span
-from shopsim.readers.tables.previous_plan import read_previous_plan
+from shopsim.readers.plans.previous_plan import read_previous_plan
 from shopsim.report.daily import tables, text
-from shopsim.report.daily.findings import Findings
-from shopsim.scenario.now import PRESENT, When
+from shopsim.report.daily.rows import PlanRows
+from shopsim.scenario.loading.now import PRESENT, When
+from shopsim.scenario.loading.sources import load_tiny
 from shopsim.scenario.scenario import Scenario
-from shopsim.scenario.sources import load_tiny
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import stopping_on_interrupt
 
@@ -52,10 +52,10 @@ _WIDTH = 100
 class DailyPlan:
     """Today's plan, with each order's odds and with what would help."""
 
-    def __init__(self, today: Today) -> None:
+    def __init__(self, today: PlanWithOdds) -> None:
         scenario, seed = today.book.scenario, today.request.seed
         header = Header(scenario.name, "plan", seed, 0, scenario.shop, scenario.shop_document())
-        self._found = Findings(today, planned_history(today, header))
+        self._found = PlanRows(today, planned_history(today, header))
 
         self.interrupted = today.request.budget.stopped
         """Whether Ctrl-C cut the search short. The plan is then the best so far."""
@@ -81,7 +81,7 @@ class DailyPlan:
             "time_unit": found.clock.unit,
             "seed": today.request.seed,
             "orders": len(names),
-            "late": [row.job for row in found.troubled if row.lateness],
+            "late": [row.job for row in found.at_risk if row.lateness],
             "makespan": int(today.completions.max()) / TICKS,
             "weighted_tardiness": float(found.book.tardiness(today.completions[None])[0]),
             "expected_tardiness": today.expected_tardiness if found.has_odds else None,
@@ -129,8 +129,8 @@ class DailyPlan:
     def plot(self, *, axes: "Axes | None" = None) -> "Axes":
         """Draw the Gantt chart."""
         check_types(locals())
-        from shopsim.report.gantt import gantt
-        from shopsim.report.style import new_axes
+        from shopsim.report.figures.gantt import gantt
+        from shopsim.report.figures.style import new_axes
 
         height = min(1.8 + 0.3 * len(self._found.steps), 20)
         return gantt(self._found.history, axes or new_axes(height, shown=True))
@@ -211,11 +211,11 @@ def plan(
     budget = budget_of(seconds, evaluations, "evaluations", progress, 1)
     samples = check_count("samples", samples, _MOST_SAMPLED // shop.job_count)
     seed = check_seed(seed)
-    frozen, book = _as_ticks(freeze, shop.shop.clock), Book(shop, seed)
+    frozen, book = _as_ticks(freeze, shop.shop.clock), OrderBook(shop, seed)
     renews = previous is not None and out is not None and same_file(Path(previous), Path(out))
     with recording_reads(apart=renews):  # that plan is then moved, and not replaced
         old = None if previous is None else read_previous_plan(Path(previous), shop.shop.clock)
-    carried = Carried(book, old) if old else None
+    carried = CarryOver(book, old) if old else None
     if old and old.orders.keys().isdisjoint(book.world.job_names):
         warnings.warn(
             f"{os.fspath(previous or '')} has none of these orders.", ShopsimWarning, stacklevel=3
@@ -223,7 +223,7 @@ def plan(
     folder = None if out is None else folder_for(out, force, PLAN_RESULTS, keep_earlier=renews)
     request = Request(budget, worker_count(workers), seed, samples, confidence, carried, frozen)
     if seconds:  # so that compiling does not eat the time
-        plan_today(Book(load_tiny(), 0), Request(Budget(100), 1, 0, 2, confidence))
+        plan_today(OrderBook(load_tiny(), 0), Request(Budget(100), 1, 0, 2, confidence))
     budget.restart()
     with stopping_on_interrupt(budget):
         result = DailyPlan(plan_today(book, request))

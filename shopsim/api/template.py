@@ -6,14 +6,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shopsim.api.loading import load
+from shopsim.api.load import load
 from shopsim.experiment.folder import check_free
 from shopsim.model.errors import InputError, ShopsimWarning, some
 from shopsim.readers.document import Document
 from shopsim.readers.inputs import recording_reads
-from shopsim.scenario.overrides import override
+from shopsim.scenario.loading.overrides import override
+from shopsim.scenario.loading.rereading import reread
 from shopsim.scenario.scenario import Scenario, build_shop, read_clock
-from shopsim.scenario.second_look import reread
 from shopsim.scenario.template.rows import ShopRows, setting_rows
 from shopsim.scenario.template.workbook import as_workbook
 
@@ -61,8 +61,12 @@ def _shop(
         if not (tables.get("files") if isinstance(tables, dict) else tables):
             document = override(document, keywords["overrides"])
             # It may count on an export for its jobs, its machines, its unit and its start.
-            lent = {"time_unit": "minutes", "start": datetime.now(), "machines": [{"name": "any"}]}
-            build_shop(lent | document, sources[0])
+            defaults = {
+                "time_unit": "minutes",
+                "start": datetime.now(),
+                "machines": [{"name": "any"}],
+            }
+            build_shop(defaults | document, sources[0])
             return document, [], []
     scenario = _load(sources, keywords)
     doubts = [f"Warning: {each}" for each in (*scenario.reading_doubts, *scenario.doubts)]

@@ -45,12 +45,13 @@ def compare(
     Example: shopsim compare classic --agent rules --vary arrivals.load=0.8,0.9 --out results
     """
     with working("runs") as progress:
-        from shopsim.api import comparing, loading
-        from shopsim.experiment.comparison.cases import Unread
-        from shopsim.scenario.now import read_now
-        from shopsim.scenario.overrides import followed_by, parse_value, split_commas
+        from shopsim.api import compare as comparing
+        from shopsim.api import load as loading
+        from shopsim.experiment.comparison.cases import LazyScenario
+        from shopsim.scenario.loading.now import read_now
+        from shopsim.scenario.loading.overrides import followed_by, parse_value, split_commas
+        from shopsim.scenario.loading.rereading import shops_to_compare
         from shopsim.scenario.scenario import Scenario
-        from shopsim.scenario.second_look import shops_to_compare
 
         sweeps, keywords, said = options.pairs("--vary", vary), loader.keywords(), set[str]()
         if len(sweeps) < len(vary or ()):
@@ -70,7 +71,7 @@ def compare(
             return scenario
 
         result = comparing.compare(
-            [Unread(partial(load, files)) for files in shops_to_compare(sources)],
+            [LazyScenario(partial(load, files)) for files in shops_to_compare(sources)],
             agents or "rules",
             replications=replications,
             seed=seed,

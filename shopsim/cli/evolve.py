@@ -29,7 +29,7 @@ def evolve(
     Example: shopsim evolve classic --out my-rule.toml
     """
     with working("%") as progress:
-        from shopsim.api import evolving
+        from shopsim.api import evolve as evolving
 
         result = evolving.evolve(
             loader.load(*sources),

@@ -25,7 +25,7 @@ def import_files(
     Example: shopsim import orders.csv routings.csv --out shop.toml
     """
     with working("jobs"):
-        from shopsim.api.importing import Import, variability_of, write_scenario
+        from shopsim.api.import_files import Import, variability_of, write_scenario
 
         scenario = loader.load(*files)
         write_scenario(scenario, out, force)

@@ -22,6 +22,6 @@ def list_built_ins(
 
     Example: shopsim list rules
     """
-    from shopsim.api.listing import Listing
+    from shopsim.api.list_built_ins import Listing
 
     show(Listing(topic), as_json)

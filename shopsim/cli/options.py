@@ -84,7 +84,7 @@ class Loader:
 
     def keywords(self) -> dict[str, Any]:
         """The same as arguments of `shopsim.load`."""
-        from shopsim.scenario.overrides import parse_value
+        from shopsim.scenario.loading.overrides import parse_value
 
         changes = {key: parse_value(text) for key, text in pairs("--set", self.overrides).items()}
         return asdict(self) | {
@@ -95,7 +95,7 @@ class Loader:
         }
 
     def load(self, *sources: str) -> "Scenario":
-        from shopsim.api.loading import load
+        from shopsim.api.load import load
 
         with warnings.catch_warnings(record=True) as caught:  # so that they come last
             scenario = load(*sources, **self.keywords())

@@ -38,7 +38,7 @@ def plan(
     """
     with working("%") as progress:
         from shopsim.api import plan as planning
-        from shopsim.scenario.now import PRESENT
+        from shopsim.scenario.loading.now import PRESENT
 
         loader.now = loader.now or PRESENT
         result = planning.plan(

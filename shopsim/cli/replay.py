@@ -26,7 +26,7 @@ def replay(
     Example: shopsim replay results/events.jsonl --agent atc --from 400 --out what-if
     """
     with working("jobs") as progress:
-        from shopsim.api import replaying
+        from shopsim.api import replay as replaying
 
         result = replaying.replay(log, agent, since=since, out=out, force=force, progress=progress)
     show(result, as_json)

@@ -23,7 +23,7 @@ def run(
     Example: shopsim run shen-yao --agent spt+fastest --seed 1 --out results
     """
     with working("jobs") as progress:
-        from shopsim.api import running
+        from shopsim.api import run as running
 
         scenario = loader.load(*sources)
         result = running.run(scenario, agent, seed=seed, out=out, force=force, progress=progress)

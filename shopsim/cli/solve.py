@@ -30,7 +30,7 @@ def solve(
     Example: shopsim solve orders.csv --objectives makespan,weighted_tardiness --seconds 10
     """
     with working("%") as progress:
-        from shopsim.api import solving
+        from shopsim.api import solve as solving
 
         wearing = solving.means_wearing(sources[0], objectives, algorithm)
         result = solving.solve(

@@ -29,7 +29,7 @@ def study(
     Example: shopsim study --points 20 --runs 5 --replications 2 --out study
     """
     with working("steps") as progress:
-        from shopsim.api import studying
+        from shopsim.api import study as studying
 
         result = studying.study(
             loader.load(source),

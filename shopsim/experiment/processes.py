@@ -32,7 +32,7 @@ def in_processes(
         return_as="generator" if ordered else "generator_unordered",
         batch_size=1,
         max_nbytes=None,
-        initializer=_settle,
+        initializer=_start_worker,
         initargs=(os.getpid(),),
     )
     try:
@@ -60,7 +60,7 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _settle(parent: int) -> None:
+def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_after, args=[parent], daemon=True).start()
 

@@ -9,7 +9,7 @@ from shopsim.log.measures import Measures, measure_history
 from shopsim.log.writer import Header, LogWriter
 from shopsim.model.agent import Agent, name_of
 from shopsim.model.events import Event
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 from shopsim.scenario.scenario import Scenario
 
 Progress = Callable[[int, int], None]
@@ -56,4 +56,4 @@ def simulate(
     record(floor.close("finished"))
     if progress:
         progress(floor.job_count, floor.job_count)
-    return history, measure_history(history) | {"decision_seconds": floor.referee.seconds}
+    return history, measure_history(history) | {"decision_seconds": floor.decisions.seconds}

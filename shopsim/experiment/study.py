@@ -14,7 +14,7 @@ from shopsim.model.job_table import Floats
 from shopsim.model.plan import Front
 from shopsim.model.preferences import OBJECTIVES
 from shopsim.model.view import View
-from shopsim.planning.rescheduling.snapshot import Snapshot
+from shopsim.planning.snapshot import Snapshot
 from shopsim.scenario.scenario import Scenario
 from shopsim.search import indicators
 from shopsim.search.decision import best_utility

@@ -15,10 +15,10 @@ from shopsim.model.plan import Plan
 from shopsim.model.time import NEVER, to_units
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
-from shopsim.scenario.drawing import agent_seed
+from shopsim.scenario.drawing.world import agent_seed
 
 
-class Script(Agent):
+class Recording(Agent):
     """Makes the decisions that a log records."""
 
     def __init__(self, history: History, name: str) -> None:
@@ -73,12 +73,12 @@ def world_of(history: History) -> World:
     )
 
 
-def scripted_floor(logged: History, until: int) -> Floor:
-    script = Script(logged, logged.header.agent)
+def recorded_floor(logged: History, until: int) -> Floor:
+    script = Recording(logged, logged.header.agent)
     floor = Floor(world_of(logged), script)
     for time, name in logged.handovers:
         if time < until:
-            floor.hand_over(time, Script(logged, name))
+            floor.hand_over(time, Recording(logged, name))
     return floor
 
 
@@ -89,7 +89,7 @@ def run_again(
     if since == 0:
         header = replace(logged.header, agent=name_of(agent))
         return simulate(Floor(world_of(logged), agent), header, log, progress)
-    floor = scripted_floor(logged, since)
+    floor = recorded_floor(logged, since)
     floor.hand_over(since, agent)
     name = f"{logged.header.agent}, then {name_of(agent)} from {to_units(since)}"
     return simulate(floor, replace(logged.header, agent=name), log, progress)

@@ -7,7 +7,7 @@ from typing import Literal
 
 import simpy
 
-from shopsim.floor.referee import Referee
+from shopsim.floor.decisions import DecisionChecker
 from shopsim.floor.station import Station
 from shopsim.floor.timeline import ARRIVAL, CALL, HANDOVER, MOVE, Alarm, Timeline
 from shopsim.floor.watchdog import Watchdog
@@ -32,7 +32,7 @@ class Floor:
             for index, machine in enumerate(world.shop.machines)
         )
         self.view = View(world.shop, states, world.agent_seed)
-        self.referee = Referee(agent, self.view)
+        self.decisions = DecisionChecker(agent, self.view)
         self._stations = [
             Station(self._timeline, world, state, self._end_stage, self._switch) for state in states
         ]
@@ -44,10 +44,10 @@ class Floor:
         self._ready: list[JobState] = []
         """Jobs to be routed at this instant."""
 
-        self._stranded: list[JobState] = []
+        self._unrouted: list[JobState] = []
         """Jobs that had none of their several machines up."""
 
-        self._restless: set[int] = set()
+        self._machines_to_check: set[int] = set()
         """Machines that may have something to start, so that the others need no look."""
 
     def run(self) -> Iterator[list[Event]]:
@@ -56,11 +56,11 @@ class Floor:
         watchdog, events = Watchdog(view, self._stations), timeline.events
         timeline.process(self._arrivals())
         timeline.call()
-        self.referee.begin()
+        self.decisions.begin()
         self._set_wake()
         while view.jobs or not view.all_arrived:
             if (time := timeline.peek()) >= NEVER:
-                raise watchdog.stuck(self.referee.name)
+                raise watchdog.stuck(self.decisions.name)
             known, plan = len(events), view.plan
             view.now = int(time)
             timeline.advance(view.now)
@@ -74,17 +74,17 @@ class Floor:
                 yield events
                 events = timeline.events
             if view.all_arrived and view.jobs:
-                watchdog.check(self.referee.name)
+                watchdog.check(self.decisions.name)
 
     def hand_over(self, time: int, agent: Agent) -> None:
         """Let another agent make the decisions from this time on."""
 
         def change(_: object) -> None:
-            self.referee = Referee(agent, self.view)
-            self._timeline.events.append(Handover(time, self.referee.name))
+            self.decisions = DecisionChecker(agent, self.view)
+            self._timeline.events.append(Handover(time, self.decisions.name))
             self.view.plan = self.view.plan and replace(self.view.plan, binding=False)
             self._follow(False)
-            self.referee.begin()
+            self.decisions.begin()
             self._set_wake()
 
         Alarm(self._timeline, time, HANDOVER, change)
@@ -106,7 +106,7 @@ class Floor:
             if state.operation.running:
                 (machine,) = state.operation.times
                 self._stations[machine].take_running(state, self._actual_time(state, machine))
-                self._restless.add(machine)
+                self._machines_to_check.add(machine)
             elif state.operation.not_before > job.release:
                 self._hold(state, state.operation.not_before)
             else:
@@ -117,7 +117,7 @@ class Floor:
         self._timeline.call()
         if self._wake:
             self._wake.cancel()
-        if (time := self.referee.wake()) is not None:
+        if (time := self.decisions.wake()) is not None:
             self._wake = Alarm(self._timeline, time, CALL, self._set_wake)
 
     def _make_ready(self, job: JobState) -> None:
@@ -127,7 +127,7 @@ class Floor:
             times = job.operation.times
             if times and 0 not in times.values():
                 if self._following:
-                    self._restless.update(times)
+                    self._machines_to_check.update(times)
                 else:
                     self._ready.append(job)
                 return
@@ -141,7 +141,7 @@ class Floor:
         self._actual.pop(job.index, None)
 
     def _end_stage(self, station: Station, job: JobState) -> None:
-        self._restless.add(station.index)
+        self._machines_to_check.add(station.index)
         if station.state.stage:
             self._timeline.call()
         elif self._step_on(job, station.index):
@@ -184,9 +184,9 @@ class Floor:
         """A machine has failed or been repaired."""
         if machine.up:
             self.view.repaired.append(machine.index)
-            self._restless.add(machine.index)
-            self._ready += self._stranded
-            self._stranded = []
+            self._machines_to_check.add(machine.index)
+            self._ready += self._unrouted
+            self._unrouted = []
         else:
             self.view.failed.append(machine.index)
             for job in [job for job in machine.queue if len(job.operation.times) > 1]:
@@ -194,17 +194,17 @@ class Floor:
                 self._ready.append(job)
 
     def _decide(self) -> None:
-        view, ready, restless = self.view, self._ready, self._restless
-        if self.referee.plans and (plan := self.referee.plan()):
+        view, ready, to_check = self.view, self._ready, self._machines_to_check
+        if self.decisions.plans and (plan := self.decisions.plan()):
             self._adopt(plan)
             ready = self._ready
         if ready:
             self._ready = []
             for job in sorted(ready, key=_job_order) if len(ready) > 1 else ready:
                 self._route(job)
-        for index in sorted(restless):
+        for index in sorted(to_check):
             if self._serve(self._stations[index]):
-                restless.remove(index)
+                to_check.remove(index)
         if view.arrived or view.failed or view.repaired:
             view.arrived, view.failed, view.repaired = [], [], []
 
@@ -227,11 +227,11 @@ class Floor:
         view = self.view
         for machine in view.machines:
             machine.planned.clear()
-            self._restless.add(machine.index)
+            self._machines_to_check.add(machine.index)
             while following and machine.queue:
                 self._leave_queue(machine.queue[0], machine)
         if following:
-            self._ready, self._stranded = [], []
+            self._ready, self._unrouted = [], []
         elif self._following:
             self._ready = [job for job in view.jobs.values() if job.status == "waiting"]
         self._following = following
@@ -244,9 +244,9 @@ class Floor:
         else:
             up = [view.machines[index] for index in times if view.machines[index].up]
             if not up:
-                self._stranded.append(job)
+                self._unrouted.append(job)
                 return
-            machine = self.referee.route(job, up) if len(up) > 1 else up[0]
+            machine = self.decisions.route(job, up) if len(up) > 1 else up[0]
             self._timeline.events.append(
                 new_work((view.now, "route", job.index, job.step, machine.index))
             )
@@ -256,7 +256,7 @@ class Floor:
         if job.operation.setups:
             machine.queued_setup += job.operation.setups.get(machine.index, 0)
         if machine.job is None:
-            self._restless.add(machine.index)
+            self._machines_to_check.add(machine.index)
 
     def _leave_queue(self, job: JobState, machine: MachineState) -> None:
         machine.queue.remove(job)
@@ -284,7 +284,7 @@ class Floor:
                 return True
             machine.planned.popleft()
         else:
-            if (job := self.referee.choose(machine)) is None:
+            if (job := self.decisions.choose(machine)) is None:
                 return False
             self._leave_queue(job, machine)
         station.take(job, self._actual_time(job, machine.index))

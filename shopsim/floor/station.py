@@ -34,7 +34,7 @@ class Station:
         self.back_at = 0
         """When the present outage ends."""
 
-        self.setbacks = 0
+        self.failures_without_progress = 0
         """The failures in a row that have left the stage no nearer its end."""
 
         self._left = self._processing = self._opens_at = 0
@@ -83,7 +83,10 @@ class Station:
                 (timeline.instant, "setup" if setup else "start", job.index, job.step, self.index)
             )
         )
-        self.state.stage, self.setbacks = Stage.SETTING_UP if setup else Stage.PROCESSING, 0
+        self.state.stage, self.failures_without_progress = (
+            Stage.SETTING_UP if setup else Stage.PROCESSING,
+            0,
+        )
         self._left = setup or self._processing
         self.state.expected_work = setup + job.operation.times[self.index]
         self._work()
@@ -145,7 +148,9 @@ class Station:
         if not self.machine.restarts:
             self._left -= done
             state.expected_work = state.work_left(now)
-        self.setbacks = 0 if done and not self.machine.restarts else self.setbacks + 1
+        self.failures_without_progress = (
+            0 if done and not self.machine.restarts else self.failures_without_progress + 1
+        )
         state.busy_since = None
 
     def _outage_end(self) -> int:

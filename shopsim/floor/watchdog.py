@@ -9,7 +9,7 @@ from shopsim.model.time import NEVER, to_units
 from shopsim.model.view import JobState, View
 
 # Random failures and an agent's wake-up calls never run out, so waiting for quiet is not enough.
-_MOST_SETBACKS = 10_000
+_MOST_WITHOUT_PROGRESS = 10_000
 _MOST_IDLE_INSTANTS = 100_000
 
 
@@ -21,24 +21,27 @@ class Watchdog:
     def check(self, agent: str) -> None:
         """Called after each instant once all jobs have arrived."""
         jobs = self._view.jobs.values()
-        if any(s.state.busy_since is not None and not self._thwarted(s) for s in self._stations):
+        if any(
+            s.state.busy_since is not None and not self._keeps_failing(s) for s in self._stations
+        ):
             self._idle_instants = 0
             return
         self._idle_instants += 1
-        if self._idle_instants > _MOST_IDLE_INSTANTS or all(map(self._obstacle, jobs)):
+        if self._idle_instants > _MOST_IDLE_INSTANTS or all(map(self._why_impossible, jobs)):
             raise self.stuck(agent)
 
     def stuck(self, agent: str) -> RunError:
         jobs = self._view.jobs.values()
         reasons = [
-            f"{describe(job)} {self._obstacle(job) or self._neglect(job, agent)}" for job in jobs
+            f"{describe(job)} {self._why_impossible(job) or self._why_not_started(job, agent)}"
+            for job in jobs
         ]
         return RunError(
             f"At time {to_units(self._view.now)} the run cannot finish, with {len(jobs)} stuck: "
             f"{some(reasons)}."
         )
 
-    def _obstacle(self, job: JobState) -> str | None:
+    def _why_impossible(self, job: JobState) -> str | None:
         """What keeps a job from ever going on, whatever the agent does."""
         if job.status == "moving":
             return None
@@ -48,11 +51,11 @@ class Watchdog:
         names = " or ".join(station.machine.name for station in stations)
         if all(station.back_at >= NEVER for station in stations):
             return f"{'is held on' if held else 'needs'} {names}, which is never repaired"
-        if all(station.back_at >= NEVER or self._thwarted(station) for station in stations):
+        if all(station.back_at >= NEVER or self._keeps_failing(station) for station in stations):
             return f"needs {names}, which keeps failing before its operation can end"
         return None
 
-    def _neglect(self, job: JobState, agent: str) -> str:
+    def _why_not_started(self, job: JobState, agent: str) -> str:
         if job.machine is not None:
             return f"queues at {self._stations[job.machine].machine.name} and is not started"
         if (plan := self._view.plan) and any(slot.job == job.index for slot in plan.slots):
@@ -60,5 +63,5 @@ class Watchdog:
         return f"is in no plan of agent {agent}"
 
     @staticmethod
-    def _thwarted(station: Station) -> bool:
-        return station.setbacks > _MOST_SETBACKS
+    def _keeps_failing(station: Station) -> bool:
+        return station.failures_without_progress > _MOST_WITHOUT_PROGRESS

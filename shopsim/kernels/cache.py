@@ -24,7 +24,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         users_folder = numba.config.CACHE_DIR
         self._folder = Path(users_folder or user_cache_path("shopsim"))
         self._cache: Any = None
-        numba.config.CACHE_DIR = str(self._folder / _edition())
+        numba.config.CACHE_DIR = str(self._folder / _source_digest())
         try:
             with suppress(RuntimeError):  # no folder is writable
                 self._cache = FunctionCache(function)
@@ -51,26 +51,26 @@ class KernelCache(NullCache):  # type: ignore[misc]
 class _CheckedFiles:
     """Damaged machine code would still load, so each entry has its key and a checksum.
 
-    The key includes the edition, since numba may fall back on a folder that all editions share.
+    The key includes the sources' digest, since numba may fall back on one folder for all.
     """
 
     def __init__(self, files: Any) -> None:
         self._files, self.flush = files, files.flush
 
     def save(self, key: Any, data: Any) -> None:
-        content = dumps(((key, _edition()), data))
-        self._files.save((key, _edition()), (sha256(content).digest(), content))
+        content = dumps(((key, _source_digest()), data))
+        self._files.save((key, _source_digest()), (sha256(content).digest(), content))
 
     def load(self, key: Any) -> Any:
-        checksum, content = self._files.load((key, _edition())) or (None, b"")
+        checksum, content = self._files.load((key, _source_digest())) or (None, b"")
         if checksum != sha256(content).digest():
             return None
         saved_key, data = pickle.loads(content)
-        return data if saved_key == (key, _edition()) else None
+        return data if saved_key == (key, _source_digest()) else None
 
 
 @cache
-def _edition() -> str:
+def _source_digest() -> str:
     """A name for this state of the sources: numba's cache misses a change in another file."""
     package = Path(__file__).parent.parent
     digest = sha256(str(numba.config.BOUNDSCHECK).encode())

@@ -4,10 +4,10 @@ from collections import deque
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 
-from shopsim.log.parsing import Impossible
+from shopsim.log.parsing import ImpossibleEvent
 from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
 from shopsim.model.job import NO_MACHINE, ActualTimes
-from shopsim.model.legality import describe, plan_fault
+from shopsim.model.legality import describe, why_illegal
 from shopsim.model.plan import Plan, Slot
 from shopsim.model.shop import Machine, Shop
 from shopsim.model.time import NEVER, after, to_units
@@ -50,14 +50,16 @@ class Checker:
         self._passing: JobState | None = None
         """A job whose operation takes no time, and so comes before any other event."""
 
-        self._looks: list[tuple[int, int]] = []
-        """When to look whether a machine, or a job by its index inverted, owes an event."""
+        self._checks: list[tuple[int, int]] = []
+        """When to check for a missing event of a machine, or of a job by its index inverted."""
 
     def check(self, event: Event) -> None:
         if type(event) is End and event.status != "finished":
             return  # a run can be stopped at any point
         if (job := self._passing) and not (type(event) is Work and event.job == job.index):
-            raise Impossible(f"{self._job_owes(job.index, self._now)} is missing before this line")
+            raise ImpossibleEvent(
+                f"{self._missing_for_job(job.index, self._now)} is missing before this line"
+            )
         if event[0] != self._now:
             self._advance(event[0])
         if type(event) is Work:
@@ -77,16 +79,22 @@ class Checker:
 
     def _advance(self, time: int) -> None:
         if time < self._now:
-            raise Impossible(f"time goes back from {to_units(self._now)} to {to_units(time)}")
-        looks = self._looks
-        while looks and looks[0][0] < time:
-            when, who = heappop(looks)
-            owed = self._machine_owes(who, when) if who >= 0 else self._job_owes(~who, when)
-            if owed:
-                raise Impossible(f"{owed} at time {to_units(when)} is missing before this line")
+            raise ImpossibleEvent(f"time goes back from {to_units(self._now)} to {to_units(time)}")
+        checks = self._checks
+        while checks and checks[0][0] < time:
+            when, who = heappop(checks)
+            missing = (
+                self._missing_on_machine(who, when)
+                if who >= 0
+                else self._missing_for_job(~who, when)
+            )
+            if missing:
+                raise ImpossibleEvent(
+                    f"{missing} at time {to_units(when)} is missing before this line"
+                )
         self._now, self._order = time, (-1, 0)
 
-    def _machine_owes(self, index: int, when: int) -> str | None:
+    def _missing_on_machine(self, index: int, when: int) -> str | None:
         station = self._stations[index]
         if station.job:
             what = "start" if station.setting_up else "finish"
@@ -97,11 +105,11 @@ class Checker:
         if job.status == "working" or job.step != station.planned[0].step:
             return None
         if (start := station.machine.next_open(max(when, job.ready))) > when:
-            heappush(self._looks, (start, index))
+            heappush(self._checks, (start, index))
             return None
         return f"the planned start of {describe(job)}"
 
-    def _job_owes(self, index: int, when: int) -> str | None:
+    def _missing_for_job(self, index: int, when: int) -> str | None:
         job = self._jobs.get(index)
         if job is None or job.ready > when:
             return None
@@ -113,7 +121,7 @@ class Checker:
 
     def _take_turn(self, phase: int, rank: int) -> None:
         if (phase, rank) <= self._order:
-            raise Impossible(
+            raise ImpossibleEvent(
                 f"this event is repeated, or out of turn after a '{_PHASES[self._order[0]]}' at "
                 "the same instant"
             )
@@ -133,7 +141,7 @@ class Checker:
     def _place_running(self, job: JobState, station: _Station) -> None:
         """It stands as at the end of a setup, so its start is due as soon as it can come."""
         if station.job:
-            raise Impossible(f"{station.machine.name} is busy with {describe(station.job)}")
+            raise ImpossibleEvent(f"{station.machine.name} is busy with {describe(station.job)}")
         job.status, job.machine = "working", station.index
         station.job, station.family, station.setting_up = job, job.job.family_at(0), True
         if station.up:
@@ -145,24 +153,24 @@ class Checker:
             time = job.operation.not_before
         job.status, job.machine, job.ready = "waiting", None, time
         if len(times) != 1 or 0 in times.values():
-            heappush(self._looks, (time, ~job.index))
+            heappush(self._checks, (time, ~job.index))
             self._passing = job if time == self._now and not job.operation.shortest else None
         for machine in times if self._following else ():
-            heappush(self._looks, (time, machine))
+            heappush(self._checks, (time, machine))
 
     def _work(self, kind: str, index: int, step: int, machine: int) -> None:
         job, station = self._jobs.get(index), self._stations[machine]
         if job is None or step < job.step:
-            raise Impossible(f"the job has no unfinished operation {step + 1}")
+            raise ImpossibleEvent(f"the job has no unfinished operation {step + 1}")
         if step > job.step:
-            raise Impossible(f"{describe(job)} has not finished")
+            raise ImpossibleEvent(f"{describe(job)} has not finished")
         times = job.operation.times
         if machine not in times and (times or machine != NO_MACHINE):
             name = "a supplier" if machine == NO_MACHINE else station.machine.name
-            raise Impossible(f"{name} cannot do {describe(job)}")
+            raise ImpossibleEvent(f"{name} cannot do {describe(job)}")
         if job.ready > self._now:
             state = "at its supplier" if job.status == "moving" else "not ready"
-            raise Impossible(f"{describe(job)} is {state} until {to_units(job.ready)}")
+            raise ImpossibleEvent(f"{describe(job)} is {state} until {to_units(job.ready)}")
         if not times or 0 in times.values():
             self._no_time(kind, job, machine)
         elif kind == "finish":
@@ -170,13 +178,13 @@ class Checker:
             self._take_turn(_FINISH, machine)
             station.job = None
             if station.planned:
-                heappush(self._looks, (self._now, machine))
+                heappush(self._checks, (self._now, machine))
             self._step_on(job)
         elif not station.up:
-            raise Impossible(f"{station.machine.name} is down")
+            raise ImpossibleEvent(f"{station.machine.name} is down")
         elif kind == "route":
             if job.machine is not None or self._following or len(times) == 1:
-                raise Impossible(f"{describe(job)} is not waiting to be routed")
+                raise ImpossibleEvent(f"{describe(job)} is not waiting to be routed")
             self._take_turn(_ROUTE, index)
             job.machine = machine
         else:
@@ -187,7 +195,7 @@ class Checker:
         expected = "start" if job.machine is None else "finish"
         if kind != expected or machine != min(times, key=times.__getitem__, default=NO_MACHINE):
             why = "takes no time" if times else "is a supplier's"
-            raise Impossible(f"{describe(job)} {why}, so its {expected} was due")
+            raise ImpossibleEvent(f"{describe(job)} {why}, so its {expected} was due")
         if self._passing is None:
             self._take_turn(_MOVE, job.index)
         job.machine, self._passing = machine, job if kind == "start" else None
@@ -196,18 +204,18 @@ class Checker:
         elif lead_time := job.operation.lead_time:
             job.status, job.joined, self._passing = "moving", self._now, None
             job.ready = after(self._shop.grid, self._now, lead_time)
-            heappush(self._looks, (job.ready, ~job.index))
+            heappush(self._checks, (job.ready, ~job.index))
 
     def _expect(self, job: JobState, station: _Station, setting_up: bool) -> None:
         name = station.machine.name
         if station.job is not job or station.setting_up != setting_up:
             has = "has already started" if setting_up else "has not started"
-            raise Impossible(f"{describe(job)} {has} on {name}")
+            raise ImpossibleEvent(f"{describe(job)} {has} on {name}")
         if not station.up:
-            raise Impossible(f"{name} is down")
+            raise ImpossibleEvent(f"{name} is down")
         if station.due != self._now:
             stage = "the setup for " * setting_up + describe(job)
-            raise Impossible(f"{stage} takes until {to_units(station.due)}")
+            raise ImpossibleEvent(f"{stage} takes until {to_units(station.due)}")
 
     def _begin(self, setting_up: bool, job: JobState, station: _Station) -> None:
         machine, setup, family = station.machine, 0, job.operation.family or job.job.family
@@ -218,7 +226,7 @@ class Checker:
             setup = machine.setups.time(station.family, family) if machine.setups else 0
             setup += job.operation.setups.get(station.index, 0)
             if setting_up != (setup > 0):
-                raise Impossible(f"{describe(job)} needs {'a' if setup else 'no'} setup")
+                raise ImpossibleEvent(f"{describe(job)} needs {'a' if setup else 'no'} setup")
         self._take_turn(_START, station.index)
         job.status, job.machine = "working", station.index
         station.job, station.family, station.setting_up = job, family, setting_up
@@ -229,16 +237,16 @@ class Checker:
     def _check_free(self, job: JobState, station: _Station) -> None:
         name = station.machine.name
         if job.status == "working":
-            raise Impossible(f"{describe(job)} has already begun")
+            raise ImpossibleEvent(f"{describe(job)} has already begun")
         if station.job:
-            raise Impossible(f"{name} is busy with {describe(station.job)}")
+            raise ImpossibleEvent(f"{name} is busy with {describe(station.job)}")
         if station.machine.calendar and station.machine.next_open(self._now) > self._now:
-            raise Impossible(f"{name} is off shift")
+            raise ImpossibleEvent(f"{name} is off shift")
         if self._following:
             if not station.planned or station.planned.popleft()[:2] != (job.index, job.step):
-                raise Impossible(f"{describe(job)} is not next in the plan for {name}")
+                raise ImpossibleEvent(f"{describe(job)} is not next in the plan for {name}")
         elif job.machine != station.index and len(job.operation.times) > 1:
-            raise Impossible(f"{describe(job)} was not routed to {name}")
+            raise ImpossibleEvent(f"{describe(job)} was not routed to {name}")
 
     def _go_on(self, station: _Station) -> None:
         machine = station.machine
@@ -246,7 +254,7 @@ class Checker:
         station.due = machine.exact_finish(self._now, station.left)
         if station.setting_up:
             station.due = machine.next_open(station.due)
-        heappush(self._looks, (station.due, station.index))
+        heappush(self._checks, (station.due, station.index))
 
     def _step_on(self, job: JobState) -> None:
         lead_time = job.operation.lead_time
@@ -267,7 +275,7 @@ class Checker:
             why = (
                 f"is {'up' if up else 'down'} already" if station.up == up else "has just switched"
             )
-            raise Impossible(f"{machine.name} {why}")
+            raise ImpossibleEvent(f"{machine.name} {why}")
         self._take_turn(_REPAIR if up else _FAIL, station.index)
         station.up, station.switched = up, now
         if station.job and up:
@@ -275,13 +283,13 @@ class Checker:
         elif station.job:
             done = machine.worked(now) - machine.worked(station.since)
             if done >= station.left and not station.setting_up:
-                raise Impossible(
+                raise ImpossibleEvent(
                     f"the finish of {describe(station.job)} is missing before this line"
                 )
             if done >= station.left or not machine.restarts:
                 station.left = max(0, station.left - done)
             station.due = NEVER
-        heappush(self._looks, (now, station.index))
+        heappush(self._checks, (now, station.index))
         if not self._following:
             self._unqueue(station.index)
 
@@ -291,11 +299,11 @@ class Checker:
             affected = machine is None or job.machine in (None, machine)
             if job.status == "waiting" and affected:
                 job.machine = None
-                heappush(self._looks, (max(self._now, job.ready), ~job.index))
+                heappush(self._checks, (max(self._now, job.ready), ~job.index))
 
     def _adopt(self, plan: Plan) -> None:
-        if fault := plan_fault(list(plan.slots), self._shop, self._jobs, self._now):
-            raise Impossible(f"the agent {fault}")
+        if reason := why_illegal(list(plan.slots), self._shop, self._jobs, self._now):
+            raise ImpossibleEvent(f"the agent {reason}")
         if plan.binding or self._following:
             self._unqueue(None)
         self._following = plan.binding
@@ -305,21 +313,23 @@ class Checker:
             if self._jobs[slot.job].job.operations[slot.step].shortest:
                 station = self._stations[slot.machine]
                 if not station.planned:
-                    heappush(self._looks, (self._now, slot.machine))
+                    heappush(self._checks, (self._now, slot.machine))
                 station.planned.append(slot)
 
     def _end(self, event: End) -> None:
         for job in self._jobs.values():
-            raise Impossible(f"the run is said to be finished, but {describe(job)} is not")
+            raise ImpossibleEvent(f"the run is said to be finished, but {describe(job)} is not")
         if event.time != self._last_completion or not self._arrived:
-            raise Impossible(
+            raise ImpossibleEvent(
                 f"the run ends with its last job, at {to_units(self._last_completion)}"
             )
         if self._order[0] > _HANDOVER:
-            raise Impossible("nothing is decided once the last job is done")
+            raise ImpossibleEvent("nothing is decided once the last job is done")
         for station in self._stations:
             if station.up == (event.repairs.get(station.index, -1) > event.time) or (
                 station.up and station.index in event.repairs
             ):
                 state = "up" if station.up else "down"
-                raise Impossible(f"{station.machine.name} is {state}, against the repairs listed")
+                raise ImpossibleEvent(
+                    f"{station.machine.name} is {state}, against the repairs listed"
+                )

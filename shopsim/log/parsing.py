@@ -21,7 +21,7 @@ _PLAIN_KEYS = frozenset(("times", "actual", "delay"))
 _LATEST = NEVER // TICKS // 4
 
 
-class Impossible(Exception):
+class ImpossibleEvent(Exception):
     """Why a line cannot be part of the history before it."""
 
 
@@ -46,21 +46,23 @@ class Parser:
                 machine = NO_MACHINE if name is None else self._machine(name)
                 return new_work((time, kind, job, typed(fields["operation"], int) - 1, machine))
             if kind not in self._readers:
-                raise Impossible(f"there is no event '{kind}'")
+                raise ImpossibleEvent(f"there is no event '{kind}'")
             return self._readers[kind](time, fields)
         except KeyError as error:
-            raise Impossible(f"the key {error} is missing") from None
+            raise ImpossibleEvent(f"the key {error} is missing") from None
         except (AttributeError, TypeError, ValueError, OverflowError):
-            raise Impossible("a value does not have the shape that its key calls for") from None
+            raise ImpossibleEvent(
+                "a value does not have the shape that its key calls for"
+            ) from None
 
     def _job(self, name: str) -> int:
         if name not in self._jobs:
-            raise Impossible(f"job {name} has not arrived")
+            raise ImpossibleEvent(f"job {name} has not arrived")
         return self._jobs[name]
 
     def _machine(self, name: str) -> int:
         if name not in self._machines:
-            raise Impossible(f"the shop has no machine {name}")
+            raise ImpossibleEvent(f"the shop has no machine {name}")
         return self._machines[name]
 
     def _times(self, times: Fields) -> dict[int, int]:
@@ -71,7 +73,7 @@ class Parser:
     def _arrival(self, time: int, fields: Fields) -> Arrival:
         name = typed(fields["job"], str)
         if name in self._jobs:
-            raise Impossible(f"job {name} has arrived before")
+            raise ImpossibleEvent(f"job {name} has arrived before")
         self._jobs[name] = len(self._jobs)
         operations: list[Operation] = []
         actual, varies = [], False
@@ -80,16 +82,20 @@ class Parser:
             if "actual" in each:
                 real, varies = self._times(each["actual"]), True
                 if {m: t > 0 for m, t in real.items()} != {m: t > 0 for m, t in times.items()}:
-                    raise Impossible(f"the actual times of job {name} do not fit its planned ones")
+                    raise ImpossibleEvent(
+                        f"the actual times of job {name} do not fit its planned ones"
+                    )
             operation = Operation(times, _ticks(each["delay"]) if "delay" in each else 0)
             if not (times and _PLAIN_KEYS.issuperset(each)):
                 operation = self._with_details(operation, each, name)
                 if operation.running and (operations or time):
-                    raise Impossible("only a first operation can be running, and only at time 0")
+                    raise ImpossibleEvent(
+                        "only a first operation can be running, and only at time 0"
+                    )
             operations.append(operation)
             actual.append(real)
         if not operations:
-            raise Impossible(f"job {name} has no operation")
+            raise ImpossibleEvent(f"job {name} has no operation")
         due = None if fields["due"] is None else _ticks(fields["due"], -_LATEST)
         weight, family = _number(fields["weight"]), typed(fields.get("family", ""), str)
         job = Job(name, time, due, weight, family, tuple(operations))
@@ -107,16 +113,16 @@ class Parser:
         )
         times = operation.times
         if ("lead_time" in fields) == bool(fields.get("times")):
-            fault = "needs either machines or a lead time"
+            reason = "needs either machines or a lead time"
         elif not all(map(times.get, operation.setups)):
-            fault = "has a setup on a machine where it takes no time"
+            reason = "has a setup on a machine where it takes no time"
         elif operation.running and (len(times) != 1 or not operation.shortest):
-            fault = "is running, so it needs some time on exactly one machine"
+            reason = "is running, so it needs some time on exactly one machine"
         elif operation.running and (operation.setups or operation.not_before):
-            fault = "is running, so it can have no setup and no not_before"
+            reason = "is running, so it can have no setup and no not_before"
         else:
             return operation
-        raise Impossible(f"an operation of job {job} {fault}")
+        raise ImpossibleEvent(f"an operation of job {job} {reason}")
 
     def _plan(self, time: int, fields: Fields) -> NewPlan:
         slots = in_start_order(
@@ -129,17 +135,17 @@ class Parser:
             weights = tuple(map(_number, fields["weights"]))
             front = Front(objectives, np.array(fields["front"], float), weights)
             if front.values.shape[1:] != (len(objectives),) or len(weights) != len(objectives):
-                raise Impossible("the front, its objectives and their weights differ in size")
+                raise ImpossibleEvent("the front, its objectives and their weights differ in size")
             if not np.isfinite(front.values).all():
-                raise Impossible("the front has a value that is no number")
+                raise ImpossibleEvent("the front has a value that is no number")
         if choice is not None and not (front and 0 <= typed(choice, int) < len(front)):
-            raise Impossible(f"the choice {choice} is not on the front")
+            raise ImpossibleEvent(f"the choice {choice} is not on the front")
         trigger, binding = typed(fields["trigger"], str), typed(fields["binding"], bool)
         return NewPlan(time, Plan(slots, trigger, binding, front, choice))
 
     def _end(self, time: int, fields: Fields) -> End:
         if fields["status"] not in ("finished", "interrupted", "failed"):
-            raise Impossible(f"there is no status '{fields['status']}'")
+            raise ImpossibleEvent(f"there is no status '{fields['status']}'")
         repairs = fields["repairs"].items()
         back = {self._machine(name): NEVER if at is None else _ticks(at) for name, at in repairs}
         return End(time, fields["status"], back)
@@ -153,13 +159,13 @@ def typed(value: Any, kind: type[Kind]) -> Kind:
 
 def _number(value: Any) -> float:
     if type(value) not in (int, float) or not 0 <= value < math.inf:
-        raise Impossible(f"{value!r:.40} is not a number of 0 or more")
+        raise ImpossibleEvent(f"{value!r:.40} is not a number of 0 or more")
     return float(value)
 
 
 def _ticks(value: Any, least: int = 0) -> int:
     kind = type(value)
     if (kind is not int and kind is not float) or not least <= value < _LATEST:
-        raise Impossible(f"{value!r:.40} is not a possible time")
+        raise ImpossibleEvent(f"{value!r:.40} is not a possible time")
     ticks: int = round(value * TICKS)
     return ticks

@@ -1,22 +1,22 @@
 """A plan as the history that following it would give, if nothing unforeseen happened."""
 
-from shopsim.kernels.timing.operations import goes_on
+from shopsim.kernels.timing.operations import end_without_machine, goes_on
 from shopsim.log.history import History
 from shopsim.log.writer import Header
 from shopsim.model.events import Arrival, Breakdown, End, Event, Work
 from shopsim.model.job import NO_MACHINE
 from shopsim.model.job_table import unpack
 from shopsim.model.time import NEVER
-from shopsim.planning.daily.today import Today
+from shopsim.planning.daily.planner import PlanWithOdds
 
 
-def planned_history(today: Today, header: Header) -> History:
+def planned_history(today: PlanWithOdds, header: Header) -> History:
     book, events, grid = today.book, list[Event](), today.book.shop.grid
     times = zip(
         *(each.tolist() for each in (today.machines, today.begins, today.starts, today.ends)),
         strict=True,
     )
-    placed = {task[:2]: each for task, each in zip(book.tasks, times, strict=True)}
+    placed = {open_step[:2]: each for open_step, each in zip(book.open_steps, times, strict=True)}
     for machine, back in book.down.items():
         events += [
             Breakdown(0, "fail", machine),
@@ -31,7 +31,7 @@ def planned_history(today: Today, header: Header) -> History:
             start = goes_on(grid, end, delay, operation.not_before)
             unplaced = min(operation.times, key=operation.times.__getitem__, default=NO_MACHINE)
             machine, begin, start, end = placed.get(
-                (index, step), (unplaced, start, start, goes_on(grid, start, operation.lead_time))
+                (index, step), (unplaced, start, start, end_without_machine(grid, start, operation))
             )
             events += [Work(begin, "setup", index, step, machine)] * (begin < start)
             events += [

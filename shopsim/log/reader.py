@@ -13,7 +13,7 @@ from pydantic_core import from_json
 
 from shopsim.log.checking import Checker
 from shopsim.log.history import History
-from shopsim.log.parsing import Impossible, Parser, typed
+from shopsim.log.parsing import ImpossibleEvent, Parser, typed
 from shopsim.log.writer import FORMAT, Header, LogWriter
 from shopsim.model.errors import InputError, RunError
 from shopsim.model.events import End, Event
@@ -103,19 +103,21 @@ def _batches(
     for count, (number, line) in enumerate(lines):
         try:
             if ended:
-                raise Impossible("the log goes on after its end")
+                raise ImpossibleEvent("the log goes on after its end")
             try:
                 fields = from_json(line)  # several times as fast as the json module
             except ValueError:
                 if not line.endswith(b"\n"):
                     break  # a crash has cut the last line
-                raise Impossible("this is not JSON") from None
+                raise ImpossibleEvent("this is not JSON") from None
             event = parser.event(fields)
             checker.check(event)
             ended = type(event) is End
             if ended and fields["status"] == "finished" and fields.get("events", count) != count:
-                raise Impossible(f"the run wrote {fields['events']} events, and {count} are here")
-        except Impossible as cause:
+                raise ImpossibleEvent(
+                    f"the run wrote {fields['events']} events, and {count} are here"
+                )
+        except ImpossibleEvent as cause:
             raise RunError(f"{path}: line {number}: {cause}.") from None
         events.append(event)
         if len(events) == _BATCH:

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class ShopsimError(Exception):
-    """A fault with a message that is meant for the user."""
+    """An error with a message that is meant for the user."""
 
 
 class InputError(ShopsimError):

@@ -11,7 +11,9 @@ def in_start_order(slots: Iterable[Slot]) -> list[Slot]:
     return sorted(slots, key=lambda slot: (slot.start, slot.job, slot.step))
 
 
-def plan_fault(slots: list[Slot], shop: Shop, jobs: Mapping[int, JobState], now: int) -> str | None:
+def why_illegal(
+    slots: list[Slot], shop: Shop, jobs: Mapping[int, JobState], now: int
+) -> str | None:
     """Each job's slots must be its next operations in order; then no machines can deadlock."""
     next_steps: dict[int, int] = {}
     for slot in slots:
@@ -22,21 +24,21 @@ def plan_fault(slots: list[Slot], shop: Shop, jobs: Mapping[int, JobState], now:
         operations = job.job.operations
         expected = next_steps.get(slot.job, job.first_unstarted)
         if slot.step < job.first_unstarted:
-            fault = "although it has started"
+            reason = "although it has started"
         elif slot.step < expected:
-            fault = "twice"
+            reason = "twice"
         elif any(operation.shortest for operation in operations[expected : slot.step]):
-            fault = "ahead of an earlier operation of its job"
+            reason = "ahead of an earlier operation of its job"
         elif slot.machine not in operations[slot.step].times:
             known = 0 <= slot.machine < len(shop.machines)
             name = shop.machines[slot.machine].name if known else slot.machine
-            fault = f"on machine {name}, which cannot do it"
+            reason = f"on machine {name}, which cannot do it"
         elif not now <= slot.start <= slot.end:
-            fault = "to start in the past, or to end before it starts"
+            reason = "to start in the past, or to end before it starts"
         else:
             next_steps[slot.job] = slot.step + 1
             continue
-        return f"planned operation {slot.step + 1} of job {job.job.name} {fault}"
+        return f"planned operation {slot.step + 1} of job {job.job.name} {reason}"
     return None
 
 

@@ -45,8 +45,8 @@ def consistency(judgements: Judgements) -> tuple[float, tuple[int, int]]:
     for (more, less), ratio in judgements.items():
         matrix[more, less], matrix[less, more] = ratio, 1 / ratio
     judged = sorted({objective for pair in judgements for objective in pair})
-    misfit = np.round(np.abs(np.log(matrix / fitted)), 9)
-    worst = max(judgements, key=lambda pair: float(misfit[pair]))
+    mismatch = np.round(np.abs(np.log(matrix / fitted)), 9)
+    worst = max(judgements, key=lambda pair: float(mismatch[pair]))
     if len(judged) < 3:
         return 0.0, worst
     largest = np.linalg.eigvals(matrix[np.ix_(judged, judged)]).real.max()

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from shopsim.kernels import following
-from shopsim.kernels.following import TIMES, Schedule
-from shopsim.kernels.problem import Problem
+from shopsim.kernels.plans import following
+from shopsim.kernels.plans.following import TIMES, Schedule
+from shopsim.kernels.plans.problem import Problem
 from shopsim.kernels.random import new_stream
 from shopsim.kernels.records import Records
 from shopsim.kernels.timing.random_failures import RANDOM_MACHINE, Draws, FailureClock

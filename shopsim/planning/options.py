@@ -10,8 +10,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from shopsim.model.agent import Agent, name_of
 from shopsim.model.errors import InputError, ShopsimWarning
-from shopsim.scenario.faults import first_fault
-from shopsim.scenario.overrides import split_commas
+from shopsim.scenario.loading.overrides import split_commas
+from shopsim.scenario.schema.problems import first_problem
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -38,9 +38,9 @@ class Options(BaseModel):
         try:
             read = cls.model_validate(options)
         except ValidationError as error:
-            fault = first_fault(error, cls, noun="option")
-            place = [str(key) for key in fault.place[:1]]
-            raise InputError(": ".join([owner, *place, fault.message])) from None
+            problem = first_problem(error, cls, noun="option")
+            place = [str(key) for key in problem.place[:1]]
+            raise InputError(": ".join([owner, *place, problem.message])) from None
         read.warn_of_ignored(owner, read.without_effect())
         return read
 

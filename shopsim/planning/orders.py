@@ -6,7 +6,7 @@ from functools import partial, reduce
 
 import numpy as np
 
-from shopsim.kernels.problem import Genes
+from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.kernels.timing.operations import passed
 from shopsim.model.errors import InputError
@@ -15,9 +15,9 @@ from shopsim.model.plan import INSTABILITY_COSTS, SavedPlan
 from shopsim.model.time import NEVER, TICKS
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
-from shopsim.planning.rescheduling.snapshot import Photographer, open_job
-from shopsim.planning.rules.bulk import Bulk
 from shopsim.planning.rules.compiled import CompiledRule, seeding_rules
+from shopsim.planning.rules.compiled_run import CompiledRun
+from shopsim.planning.snapshot import SnapshotBuilder, open_job
 from shopsim.search.schedules import Schedules
 
 
@@ -51,7 +51,7 @@ class Orders:
             raise InputError(
                 "no operation takes any time on a machine, so there is nothing to plan."
             )
-        self.snapshot = Photographer(world.shop, INSTABILITY_COSTS).snapshot(view, self.jobs)
+        self.snapshot = SnapshotBuilder(world.shop, INSTABILITY_COSTS).snapshot(view, self.jobs)
         for index, back in down.items():
             self.snapshot.problem.machine_ready[index] = back if back < NEVER else 0
         # Tardiness is a weighted mean, as a run measures it, and the makespan counts from time 0.
@@ -87,9 +87,10 @@ class Orders:
         schedules = Schedules(self.problem, (), new_stream(0))
         order = np.argsort(schedules.decode(genes).start, kind="stable").tolist()
         machines = self.problem.machine[schedules.options(genes)].tolist()
-        tasks, names, shop = self.snapshot.tasks, self.world.job_names, self.world.shop
+        open_steps, names, shop = self.snapshot.open_steps, self.world.job_names, self.world.shop
         return [
-            (names[tasks[n].job], tasks[n].step, shop.machines[machines[n]].name) for n in order
+            (names[open_steps[n].job], open_steps[n].step, shop.machines[machines[n]].name)
+            for n in order
         ]
 
     def rules_plans(
@@ -100,13 +101,19 @@ class Orders:
         The rules take `due` for the jobs' due dates, where it is given.
         """
         jobs = self.world.jobs if due is None else self.world.jobs._replace(due=due)
-        bulk, problem = Bulk(replace(self.world, jobs=jobs), traced=True), self.problem
+        compiled_run, problem = (
+            CompiledRun(replace(self.world, jobs=jobs), traced=True),
+            self.problem,
+        )
         rows = np.array(
-            [self.world.jobs.first_operation[t.job] + t.step for t in self.snapshot.tasks]
+            [self.world.jobs.first_operation[t.job] + t.step for t in self.snapshot.open_steps]
         )
         for rule in rules or seeding_rules():
-            bulk.run(rule)
-            machines, starts = bulk.shop.trace["machine"][rows], bulk.shop.trace["start"][rows]
+            compiled_run.run(rule)
+            machines, starts = (
+                compiled_run.shop.trace["machine"][rows],
+                compiled_run.shop.trace["start"][rows],
+            )
             taken = problem.machine == np.repeat(machines, np.diff(problem.first_option))
             choices = np.flatnonzero(taken) - problem.first_option[:-1]
             yield np.argsort(starts, kind="stable"), choices.tolist()

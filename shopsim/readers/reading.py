@@ -105,8 +105,8 @@ def _encoding(data: bytes, path: Path, reading: Reading) -> str:
         data.decode()
     except UnicodeDecodeError as error:
         lenient = data.decode(errors="replace")
-        strays = lenient.count("\ufffd")
-        if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * strays:
+        undecodable = lenient.count("\ufffd")
+        if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * undecodable:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{path}: line {line}: a byte is not UTF-8, though most of the file is. Retype "

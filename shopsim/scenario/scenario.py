@@ -13,14 +13,14 @@ from shopsim.model.preferences import Preferences
 from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER, NO_GRID, Clock, Interval
 from shopsim.readers.document import Document
-from shopsim.scenario import limits
-from shopsim.scenario.demand import build_demand
-from shopsim.scenario.faults import Fault, dotted, first_fault
-from shopsim.scenario.grid import needs_grid, on_grid
-from shopsim.scenario.jobs import listed_jobs
-from shopsim.scenario.machines import MachinePark
-from shopsim.scenario.schema import MachineSettings, Preamble, ScenarioFile
-from shopsim.scenario.workload import least_loads, overload
+from shopsim.scenario.building import limits
+from shopsim.scenario.building.demand import build_demand
+from shopsim.scenario.building.grid import needs_grid, on_grid
+from shopsim.scenario.building.jobs import listed_jobs
+from shopsim.scenario.building.machines import WorkCentres
+from shopsim.scenario.building.workload import least_loads, overload
+from shopsim.scenario.schema.problems import InputProblem, dotted, first_problem
+from shopsim.scenario.schema.sections import MachineSettings, Preamble, ScenarioFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,17 +91,17 @@ class Scenario:
 def build_scenario(document: Document, source: str, name: str) -> Scenario:
     """`source` names the document in messages, and `name` serves if it has none of its own."""
     try:
-        file, park, shop = _build_shop(document)
-        listed, job_doubts = listed_jobs(file, park)
+        file, centres, shop = _build_shop(document)
+        listed, job_doubts = listed_jobs(file, centres)
         generated = file.arrivals.jobs if file.arrivals else 0
         _check_counts(len(listed.names) + generated, file.warmup_jobs)
         table = listed.table()
         limits.check_failures(shop.machines, table, shop.demand, generated)
         if cause := limits.too_long(shop.machines, table):
-            raise Fault(["jobs"], cause)
-    except Fault as fault:
-        raise explain(fault, document, source) from None
-    if file.snap_times is None and needs_grid(shop, table, park.outages):
+            raise InputProblem(["jobs"], cause)
+    except InputProblem as problem:
+        raise explain(problem, document, source) from None
+    if file.snap_times is None and needs_grid(shop, table, centres.outages):
         shop = on_grid(shop)
     families = {*listed.families, *(table.details.family if table.details else ())}
     loads = least_loads(shop.demand if generated else None, table, shop.machines)
@@ -120,7 +120,7 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
         listed_names=listed.names,
         listed_families=list(listed.families),
         generated_jobs=generated,
-        outages=park.outages,
+        outages=centres.outages,
         document=document,
         doubts=[f"{source}: {doubt}" for doubt in doubts],
         load=None if loads is None else float(loads.max()),
@@ -130,17 +130,17 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
 def build_shop(document: Document, source: str) -> Shop:
     try:
         return _build_shop(document)[2]
-    except Fault as fault:
-        raise explain(fault, document, source) from None
+    except InputProblem as problem:
+        raise explain(problem, document, source) from None
 
 
-def build_park(document: Document) -> MachinePark:
+def build_centres(document: Document) -> WorkCentres:
     """The machines alone, whatever the rest of the document holds."""
     keys = {"time_unit", "start", "machines", *MachineSettings.model_fields}
     try:
         return _build_shop({key: document[key] for key in keys & document.keys()})[1]
-    except Fault as fault:
-        raise explain(fault, document, "") from None
+    except InputProblem as problem:
+        raise explain(problem, document, "") from None
 
 
 def read_clock(document: Document, source: str) -> Clock:
@@ -148,39 +148,39 @@ def read_clock(document: Document, source: str) -> Clock:
     try:
         preamble = Preamble.model_validate({"time_unit": "minutes"} | document)
     except ValidationError as error:
-        raise explain(first_fault(error, Preamble), document, source) from None
+        raise explain(first_problem(error, Preamble), document, source) from None
     return Clock(preamble.time_unit if "time_unit" in document else None, preamble.start)
 
 
-def explain(fault: Fault, document: Document, source: str) -> InputError:
+def explain(problem: InputProblem, document: Document, source: str) -> InputError:
     return InputError(
-        ": ".join(filter(None, [source, dotted(fault.place, document), fault.message]))
+        ": ".join(filter(None, [source, dotted(problem.place, document), problem.message]))
     )
 
 
-def _build_shop(document: Document) -> tuple[ScenarioFile, MachinePark, Shop]:
+def _build_shop(document: Document) -> tuple[ScenarioFile, WorkCentres, Shop]:
     try:
         preamble = Preamble.model_validate(document)
         clock = Clock(preamble.time_unit, preamble.start)
         file = ScenarioFile.model_validate(document, context=clock)
     except ValidationError as error:
-        raise first_fault(error, ScenarioFile) from None
-    park = MachinePark(file, clock)
-    demand = build_demand(file.arrivals, park, file.move_time) if file.arrivals else None
-    limits.check_machines(park.machines)
+        raise first_problem(error, ScenarioFile) from None
+    centres = WorkCentres(file, clock)
+    demand = build_demand(file.arrivals, centres, file.move_time) if file.arrivals else None
+    limits.check_machines(centres.machines)
     if demand and file.arrivals:
         limits.check_demand(demand, file.arrivals.jobs)
     preferences = file.preferences.build() if file.preferences else Preferences()
-    shop = Shop(tuple(park.machines), clock, demand, preferences)
-    return file, park, on_grid(shop) if file.snap_times else shop
+    shop = Shop(tuple(centres.machines), clock, demand, preferences)
+    return file, centres, on_grid(shop) if file.snap_times else shop
 
 
 def _check_counts(jobs: int, warmup_jobs: int) -> None:
     if not jobs:
-        raise Fault(["jobs"], "there are none. List some under [[jobs]], or add [arrivals].")
+        raise InputProblem(["jobs"], "there are none. List some under [[jobs]], or add [arrivals].")
     if warmup_jobs >= jobs:
         message = f"{warmup_jobs} leaves none of the {jobs} jobs to measure. Lower it."
-        raise Fault(["warmup_jobs"], message)
+        raise InputProblem(["warmup_jobs"], message)
 
 
 def _family_doubts(shop: Shop, families: set[str]) -> list[str]:

@@ -11,7 +11,7 @@ from datetime import date
 from typing import Any
 
 from shopsim.readers.document import Document
-from shopsim.scenario.schema import FORMAT
+from shopsim.scenario.schema.sections import FORMAT
 
 _WIDTH = 100
 

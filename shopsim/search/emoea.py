@@ -6,9 +6,9 @@ import numpy as np
 from deap.base import Toolbox
 from deap.tools import Logbook
 
-from shopsim.kernels import epsilon as kernels
-from shopsim.kernels.epsilon import Pool
 from shopsim.kernels.random import Stream
+from shopsim.kernels.selection import epsilon as kernels
+from shopsim.kernels.selection.epsilon import Pool
 from shopsim.model.job_table import Floats
 from shopsim.model.time import TICKS
 from shopsim.search.optimiser import Brood, Budget, Search, breed, record
@@ -24,7 +24,7 @@ class EpsilonMoea:
     epsilon: float
     """The side of a box, as a share of each objective's range in the population."""
 
-    def equip(self, toolbox: Toolbox, stream: Stream) -> None:
+    def register_operators(self, toolbox: Toolbox, stream: Stream) -> None:
         toolbox.register("select", _select, stream)
         toolbox.register("replace", _replace, stream)
         toolbox.register("epsilon", _share_of_range, self.epsilon)

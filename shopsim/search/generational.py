@@ -19,7 +19,7 @@ class Generational:
     population: int
     survive: Callable[[Floats, int], Ints]
 
-    def equip(self, toolbox: Toolbox, stream: Stream) -> None:
+    def register_operators(self, toolbox: Toolbox, stream: Stream) -> None:
         toolbox.register("select", tournament, generator(stream))
         toolbox.register(
             "survive", lambda objectives, count, _=None: self.survive(objectives, count)

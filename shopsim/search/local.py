@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shopsim.kernels import annealing
-from shopsim.kernels.problem import Genes
-from shopsim.kernels.tabu.graph import load, new_graph
-from shopsim.kernels.tabu.search import search
+from shopsim.kernels.local_search import annealing
+from shopsim.kernels.local_search.tabu.graph import load, new_graph
+from shopsim.kernels.local_search.tabu.search import search
+from shopsim.kernels.plans.problem import Genes
 from shopsim.model.job_table import Floats, offsets
 from shopsim.model.time import NEVER
 from shopsim.search.optimiser import Budget
@@ -52,13 +52,20 @@ def anneal(
     schedules: Schedules, genes: Genes, weights: Floats, budget: Budget, cold: bool
 ) -> Genes:
     """A `cold` start keeps more."""
-    timetable, hottest = schedules.decode(genes), _WARM if cold else _HOT
+    timetable, highest = schedules.decode(genes), _WARM if cold else _HOT
     rows, progress = np.tile(genes, (3, 1)), np.array([(np.inf, np.inf, 0)], annealing.PROGRESS)
     chunk = min(_WORK_BETWEEN_CLOCKS // schedules.operations, budget.evaluations // _COOLING_STEPS)
     while True:
-        heat = hottest * (_COLD / hottest) ** budget.share_spent()
+        temperature = highest * (_COLD / highest) ** budget.share_spent()
         if not (steps := budget.take(1 + chunk)):
             return np.asarray(rows[annealing.BEST])
         annealing.anneal(
-            schedules.stream, schedules.problem, timetable, weights, heat, steps, rows, progress
+            schedules.stream,
+            schedules.problem,
+            timetable,
+            weights,
+            temperature,
+            steps,
+            rows,
+            progress,
         )

@@ -1,4 +1,4 @@
-"""Local searches in waves, whose results seed an evolutionary optimiser."""
+"""Local searches in rounds, whose results seed an evolutionary optimiser."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,8 +7,8 @@ from math import ceil
 import numpy as np
 from deap.base import Toolbox
 
-from shopsim.kernels.decoding import DECODED
-from shopsim.kernels.problem import Genes
+from shopsim.kernels.plans.decoding import DECODED
+from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.random import generator, new_stream
 from shopsim.model.job_table import Floats
 from shopsim.model.preferences import PLANNED_FORM
@@ -22,7 +22,7 @@ _TIE_BREAK = 0.01
 """The pull of the other objectives, which gives a search a slope where its own is flat."""
 
 
-def _steered(schedules: Schedules) -> list[str]:
+def _searched_objectives(schedules: Schedules) -> list[str]:
     """Local search takes an expected objective's planned value for it."""
     return [PLANNED_FORM.get(name, name) for name in schedules.objectives]
 
@@ -33,10 +33,10 @@ class Memetic:
     """Of the budget, for local search."""
 
     weights: Sequence[float]
-    """The preferences, which one search of each wave follows."""
+    """The preferences, which one search of each round follows."""
 
-    lanes: int = 1
-    waves: int = 1
+    searches: int = 1
+    rounds: int = 1
     threads: int = 1
 
     as_prices: bool = False
@@ -54,11 +54,11 @@ class Memetic:
         size: int,
     ) -> Search:
         """With a budget of evaluations, the threads make no difference to the result."""
-        if not self.share or not any(name in DECODED for name in _steered(schedules)):
+        if not self.share or not any(name in DECODED for name in _searched_objectives(schedules)):
             return optimiser.search(toolbox, budget)
         genes = toolbox.populate(budget.take(size))
         first = Brood(genes, toolbox.evaluate(genes))
-        found, optimal = _Waves(self, schedules, toolbox.evaluate, first).run(
+        found, optimal = _Rounds(self, schedules, toolbox.evaluate, first).run(
             budget.part(self.share)
         )
         rest = budget.part(1)  # a budget of its own, whose first population is never refused
@@ -71,7 +71,7 @@ class Memetic:
         return result._replace(front=result.front.join(found).front())
 
 
-class _Waves:
+class _Rounds:
     def __init__(
         self, plan: Memetic, schedules: Schedules, evaluate: Callable[[Genes], Floats], first: Brood
     ) -> None:
@@ -83,12 +83,14 @@ class _Waves:
     def run(self, budget: Budget) -> tuple[Brood, bool]:
         """What the searches have found, and whether nothing can be better."""
         plan, found = self._plan, self._first.take(np.arange(0))
-        for wave in range(plan.waves):
+        for round_number in range(plan.rounds):
             if budget.stopped:
                 break
-            share = 1 / (plan.waves - wave)
-            slots = budget.split(share, plan.lanes, ceil(plan.lanes / plan.threads))
-            tasks = [self._task(found, wave, lane, slot) for lane, slot in enumerate(slots)]
+            share = 1 / (plan.rounds - round_number)
+            slots = budget.split(share, plan.searches, ceil(plan.searches / plan.threads))
+            tasks = [
+                self._task(found, round_number, number, slot) for number, slot in enumerate(slots)
+            ]
             threaded = plan.threads > 1
             genes = np.array(
                 side_by_side(tasks, plan.threads, budget) if threaded else [t() for t in tasks]
@@ -98,30 +100,36 @@ class _Waves:
                 return found, True
         return found, False
 
-    def _task(self, found: Brood, wave: int, lane: int, budget: Budget) -> Callable[[], Genes]:
+    def _task(
+        self, found: Brood, round_number: int, number: int, budget: Budget
+    ) -> Callable[[], Genes]:
         ours = self._schedules
         own = Schedules(ours.problem, ours.decoded, new_stream(int(self._rng.integers(2**62))))
-        direction = self._direction(wave * self._plan.lanes + lane)
-        pool = found if wave else self._first
+        direction = self._direction(round_number * self._plan.searches + number)
+        pool = found if round_number else self._first
         spans = np.ptp(pool.join(self._first).front().objectives, axis=0)
         spans = np.where(spans > 0, spans, np.ptp(self._first.objectives, axis=0) / 10)
         scaled = (direction + _TIE_BREAK) / np.where(spans > 0, spans, 1)
         scaled = direction if self._plan.as_prices else scaled
-        best = pool.genes[np.argsort(pool.objectives @ scaled, kind="stable")[: self._plan.lanes]]
+        best = pool.genes[
+            np.argsort(pool.objectives @ scaled, kind="stable")[: self._plan.searches]
+        ]
         if len(ours.objectives) == 1:
-            genes = self._blend(best) if wave and len(best) > 1 else best[lane % len(best)]
+            genes = (
+                self._blend(best) if round_number and len(best) > 1 else best[number % len(best)]
+            )
         else:
             genes = best[0]
         weights = np.zeros(len(DECODED))
-        for name, weight in zip(_steered(ours), scaled, strict=True):
+        for name, weight in zip(_searched_objectives(ours), scaled, strict=True):
             if name in DECODED:
                 weights[DECODED.index(name)] += weight
         weights[DECODED.index("flow_time")] += (
             weights[0] * _TIE_BREAK / (ours.problem.weight.sum() or 1)
         )
-        seen = [name for name in _steered(ours) if name in DECODED]
+        seen = [name for name in _searched_objectives(ours) if name in DECODED]
         only_makespan = set(seen) == {"makespan"}
-        leading = _steered(ours)[direction.argmax()]
+        leading = _searched_objectives(ours)[direction.argmax()]
         by_tabu = only_makespan or (leading == "makespan" and direction.max() > 0.6)
 
         def improve() -> Genes:
@@ -131,7 +139,7 @@ class _Waves:
             if only_makespan and ours.problem.timing.plain:
                 return tabu_search(own, genes, budget, self._bound)
             start = genes
-            if by_tabu and (ours.problem.timing.plain or not wave):
+            if by_tabu and (ours.problem.timing.plain or not round_number):
                 start = tabu_search(
                     own, genes, budget.part(0.7 if ours.problem.timing.plain else 0.1)
                 )
@@ -140,7 +148,7 @@ class _Waves:
                 start,
                 weights,
                 budget.part(1),
-                cold=wave > 0 or by_tabu or self._plan.lanes == 1,
+                cold=round_number > 0 or by_tabu or self._plan.searches == 1,
             )
 
         return improve
@@ -148,7 +156,7 @@ class _Waves:
     def _direction(self, turn: int) -> Floats:
         """The preferences, then each objective alone, then mixtures at random, and so round."""
         count = len(self._plan.weights)
-        turn %= max(self._plan.lanes, count + 1) * 2
+        turn %= max(self._plan.searches, count + 1) * 2
         if turn == 0:
             return np.array(self._plan.weights)
         return np.eye(count)[turn - 1] if turn <= count else self._rng.dirichlet(np.ones(count))

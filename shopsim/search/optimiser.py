@@ -96,11 +96,11 @@ class Budget:
         """This share of what is left. What the part spends is spent here too."""
         return self.split(share, 1, 1)[0]
 
-    def split(self, share: float, lanes: int, turns: int) -> list["Budget"]:
-        """A share of what is left, for lanes that run side by side in this many turns."""
-        evaluations = int((self.evaluations - self.spent) * share) // lanes
+    def split(self, share: float, searches: int, turns: int) -> list["Budget"]:
+        """A share of what is left, for searches that run side by side in this many turns."""
+        evaluations = int((self.evaluations - self.spent) * share) // searches
         seconds = (self.seconds - (perf_counter() - self._started)) * share / turns if share else 0
-        return [Budget(evaluations, seconds, self) for _ in range(lanes)]
+        return [Budget(evaluations, seconds, self) for _ in range(searches)]
 
 
 def breed(toolbox: Toolbox, parents: Brood) -> NDArray[Any]:
@@ -111,7 +111,7 @@ def breed(toolbox: Toolbox, parents: Brood) -> NDArray[Any]:
 
 
 class Optimiser(Protocol):
-    def equip(self, toolbox: Toolbox, stream: Stream) -> None:
+    def register_operators(self, toolbox: Toolbox, stream: Stream) -> None:
         """Register the optimiser's own operators, for selection and survival."""
 
     def search(self, toolbox: Toolbox, budget: Budget) -> Search: ...

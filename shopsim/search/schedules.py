@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from deap.base import Toolbox
 
-from shopsim.kernels import decoding, seeding, variation
-from shopsim.kernels.decoding import DECODED, Timetable
-from shopsim.kernels.problem import Genes, Problem
+from shopsim.kernels.genes import seeding, variation
+from shopsim.kernels.plans import decoding
+from shopsim.kernels.plans.decoding import DECODED, Timetable
+from shopsim.kernels.plans.problem import Genes, Problem
 from shopsim.kernels.random import Stream
 from shopsim.model.errors import RunError
 from shopsim.model.job_table import Floats, Ints
@@ -70,14 +71,14 @@ class Schedules:
         problem, count, genes = self.problem, self.operations, np.asarray(genes)
         jobs = np.repeat(np.arange(len(problem.due)), np.diff(problem.first_operation))
         if genes.shape[1:] != (2 * count,) or genes.dtype != np.uint32:
-            fault = f"genes must be an array of uint32 with {2 * count} columns"
+            reason = f"genes must be an array of uint32 with {2 * count} columns"
         elif (np.sort(genes[:, :count]) != jobs).any():
-            fault = "a sequence must hold each job as often as it has operations"
+            reason = "a sequence must hold each job as often as it has operations"
         elif (genes[:, count:] >= np.diff(problem.first_option)).any():
-            fault = "an operation's machine must be the rank of one of its eligible machines"
+            reason = "an operation's machine must be the rank of one of its eligible machines"
         else:
             return np.ascontiguousarray(genes)
-        raise RunError(f"An operator gave impossible genes: {fault}.")
+        raise RunError(f"An operator gave impossible genes: {reason}.")
 
     def decode(self, genes: Genes) -> Timetable:
         """One plan's timetable, which holds until the next is decoded."""

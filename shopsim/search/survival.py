@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsim.kernels import pareto
+from shopsim.kernels.selection import pareto
 from shopsim.model.job_table import Floats, Ints
 
 

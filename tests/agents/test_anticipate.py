@@ -5,7 +5,7 @@ import shopsim
 from benchmarks.contests import as_listed
 from shopsim.experiment.simulation import header_for, simulate
 from shopsim.floor.floor import Floor
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 from tests.helpers import completions, events, job, log_text, scenario, shop, summary
 from tests.readers.tables.test_exports import EXPORTS, SHOP
 

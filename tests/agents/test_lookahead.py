@@ -11,7 +11,7 @@ import shopsim
 from shopsim.experiment.simulation import header_for, simulate
 from shopsim.floor.floor import Floor
 from shopsim.model.time import TICKS
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 from tests.helpers import TESTS, completions, events, job, shop
 from tests.scenario.test_bad_input import assert_refused
 

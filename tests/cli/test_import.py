@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shopsim
-from shopsim.scenario.sources import bundled
+from shopsim.scenario.loading.sources import bundled
 from shopsim.scenario.writing import as_toml
 from tests.helpers import job, shop
 from tests.readers.tables.test_orders import CLEAN, JOBS

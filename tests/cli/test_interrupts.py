@@ -12,9 +12,9 @@ import psutil
 import pytest
 
 import shopsim
-from shopsim.experiment.trial import Trial
-from shopsim.planning.catalogue import METHODS, WEARING_METHODS
-from shopsim.planning.rules import bulk
+from shopsim.experiment.replication import Replication
+from shopsim.planning.fixed_orders.catalogue import METHODS, WEARING_METHODS
+from shopsim.planning.rules import compiled_run as bulk
 from tests.cli.test_run import COMMAND
 
 ENDLESS = 10**14
@@ -76,7 +76,7 @@ def test_compare_does_not_take_it_for_an_agents_failure(monkeypatch):
     def as_numba_does(*_):
         raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
 
-    monkeypatch.setattr(Trial, "measure", as_numba_does)
+    monkeypatch.setattr(Replication, "measure", as_numba_does)
     with pytest.raises(KeyboardInterrupt):
         shopsim.compare("tiny", "spt", workers=1)
 

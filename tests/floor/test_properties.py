@@ -41,7 +41,7 @@ def test_planners_make_possible_histories(planner, document, seed):
 @given(shops(), seeds, st.sampled_from([0.2, 1, 1000]))
 def test_lookahead_changes_between_planning_and_simulating(document, seed, load):
     with (
-        patch("shopsim.planning.anticipation.beliefs._FEWEST_ARRIVALS", 0),
+        patch("shopsim.planning.anticipation.estimates._FEWEST_ARRIVALS", 0),
         patch.multiple("shopsim.agents.lookahead", _LIGHT=load, _LOADED=load),
     ):
         log = log_text(document, LOOKAHEAD, seed)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import shopsim
 from shopsim.planning.rules.built_in import ROUTINGS, RULES
 from tests.helpers import TESTS, completions, job, log_text, scenario, shop, summary
-from tests.kernels.test_dispatching import assert_same
+from tests.kernels.dispatching.test_engine import assert_same
 from tests.strategies import SHIFTS, seeds, shops
 
 FAULTS = TESTS / "faults"

@@ -2,7 +2,7 @@
 
 import shopsim
 from shopsim.model.plan import INSTABILITY_COSTS
-from shopsim.planning.rescheduling.snapshot import Photographer, open_job
+from shopsim.planning.snapshot import SnapshotBuilder, open_job
 from tests.helpers import scenario
 
 
@@ -22,7 +22,7 @@ def snapshot_at(document, time=0, first_plan=None):
             if view.now == time * shopsim.TICKS:
                 jobs = [job for each in view.jobs.values() if (job := open_job(view, each))]
                 taken.append(
-                    jobs and Photographer(view.shop, INSTABILITY_COSTS).snapshot(view, jobs)
+                    jobs and SnapshotBuilder(view.shop, INSTABILITY_COSTS).snapshot(view, jobs)
                 )
                 raise Found
             return None if view.plan else first_plan

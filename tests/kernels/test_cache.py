@@ -93,7 +93,7 @@ for option in ("_nrt", "no_cfunc_wrapper"):
 """
 RANDOM_PLANS = """
 import numpy as np
-from shopsim.kernels import seeding
+from shopsim.kernels.genes import seeding
 from shopsim.kernels.random import new_stream
 
 firsts, genes = np.array([0, 2, 3], np.uint32), np.empty((5, 6), np.uint32)

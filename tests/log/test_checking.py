@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import shopsim
 from shopsim.experiment.simulation import simulate
-from shopsim.experiment.what_if import scripted_floor
+from shopsim.experiment.what_if import recorded_floor
 from shopsim.log.reader import read_log
 from shopsim.model.time import NEVER
 from tests.floor.test_properties import agents
@@ -29,7 +29,7 @@ def refused_unless_possible(lines):
         except shopsim.RunError as error:
             assert ": line " in str(error)
             return True
-    simulate(scripted_floor(history, NEVER), history.header, again, None)
+    simulate(recorded_floor(history, NEVER), history.header, again, None)
     assert again.getvalue() == copy.getvalue()
     return False
 

@@ -5,9 +5,9 @@ from hypothesis import given
 
 from shopsim import TICKS
 from shopsim.kernels.random import new_stream
+from shopsim.planning.fixed_orders.uncertainty import MonteCarlo
 from shopsim.planning.orders import Orders
-from shopsim.planning.uncertainty import MonteCarlo
-from shopsim.scenario.drawing import draw_world
+from shopsim.scenario.drawing.world import draw_world
 from shopsim.search.local import makespan_bound, tabu_search
 from shopsim.search.optimiser import Budget
 from shopsim.search.schedules import Schedules

@@ -9,7 +9,7 @@ from shopsim.model.errors import InputError
 from shopsim.planning.options import Options
 from shopsim.planning.rules.built_in import DEFAULT_ROUTING
 from shopsim.readers.reading import Reading, read_text
-from shopsim.scenario.sources import read_toml
+from shopsim.scenario.loading.sources import read_toml
 
 FORMAT = 1
 

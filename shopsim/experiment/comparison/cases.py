@@ -9,7 +9,7 @@ from math import prod
 from typing import Any
 
 from shopsim.model.errors import InputError, ShopsimWarning
-from shopsim.scenario.limits import MOST_OPTIONS
+from shopsim.scenario.building.limits import MOST_OPTIONS
 from shopsim.scenario.scenario import Scenario
 from shopsim.scenario.writing import as_value
 
@@ -36,7 +36,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Unread:
+class LazyScenario:
     """A scenario that is still to be read, since it may be whole only with the varied keys."""
 
     load: Callable[[Mapping[str, Any]], Scenario]
@@ -66,7 +66,7 @@ def count_cases(scenarios: int, values: Values) -> int:
     return count
 
 
-def sweep(source: Unread, values: Values, name_for: Callable[[Scenario], str]) -> list[Case]:
+def sweep(source: LazyScenario, values: Values, name_for: Callable[[Scenario], str]) -> list[Case]:
     if not values:
         scenario = source.load({})
         return [Case(name_for(scenario), {}, scenario)]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from shopsim.experiment.comparison.cases import Case
-from shopsim.experiment.comparison.conduct import shortfall
 from shopsim.experiment.comparison.design import Design
-from shopsim.experiment.comparison.ledger import Ledger
+from shopsim.experiment.comparison.result_table import ResultTable
+from shopsim.experiment.comparison.rounds import width_ratio
 from shopsim.experiment.statistics import LEVEL, NOISE, Standing, rank
 from shopsim.log.measures import LARGER_IS_BETTER, MEASURES, NOT_TIMES
 from shopsim.model.errors import some
@@ -58,9 +58,9 @@ class CaseRanking(Ranking):
     """By the name that each has in the standings."""
 
 
-def findings(design: Design, ledger: Ledger, number: int) -> Findings:
-    case, values = design.cases[number], ledger.values[number]
-    samples = ledger.samples(number, design.measure)
+def findings(design: Design, results: ResultTable, number: int) -> Findings:
+    case, values = design.cases[number], results.values[number]
+    samples = results.samples(number, design.measure)
     means = {
         name: dict(zip(MEASURES, values[:, agent].mean(axis=0).tolist(), strict=True))
         for agent, name in enumerate(design.agents)
@@ -72,7 +72,7 @@ def findings(design: Design, ledger: Ledger, number: int) -> Findings:
     return Findings(case.title, design.measure, clock, len(values), *judged, case, means)
 
 
-def case_rankings(design: Design, ledger: Ledger) -> Iterator[CaseRanking]:
+def case_rankings(design: Design, results: ResultTable) -> Iterator[CaseRanking]:
     """For each agent, of a scenario's varied cases; or for a lone agent, of the scenarios."""
     groups: dict[object, list[int]] = defaultdict(list)
     for number, case in enumerate(design.cases):
@@ -83,8 +83,8 @@ def case_rankings(design: Design, ledger: Ledger) -> Iterator[CaseRanking]:
     for numbers in (each for each in groups.values() if len(each) > 1):
         cases = [design.cases[number] for number in numbers]
         names = [case.setting or case.name for case in cases]
-        count = min(len(ledger.values[number]) for number in numbers)
-        by_case = [ledger.samples(number, design.measure) for number in numbers]
+        count = min(len(results.values[number]) for number in numbers)
+        by_case = [results.samples(number, design.measure) for number in numbers]
         clock = cases[0].scenario.shop.clock
         factors = [conversion(design.measure, case, clock) for case in cases]
         noise = NOISE if set(factors) == {1} else _NOISE_BETWEEN_UNITS
@@ -114,12 +114,12 @@ def conversion(measure: str, case: Case, clock: Clock) -> float:
     return SECONDS_IN[own] / SECONDS_IN[clock.unit]
 
 
-def keys_without_effect(design: Design, ledger: Ledger) -> Iterator[str]:
+def keys_without_effect(design: Design, results: ResultTable) -> Iterator[str]:
     """The varied keys whose values all give the same results, whatever the other keys are."""
     kept = [name != "decision_seconds" for name in MEASURES]
-    for key in design.cases[0].varied if not ledger.failures else ():
+    for key in design.cases[0].varied if not results.failures else ():
         first: dict[tuple[object, ...], Floats] = {}
-        for case, values in zip(design.cases, ledger.values, strict=True):
+        for case, values in zip(design.cases, results.values, strict=True):
             rest = case.name, *(value for other, value in case.varied.items() if other != key)
             if not np.array_equal(first.setdefault(rest, values)[..., kept], values[..., kept]):
                 break
@@ -138,7 +138,7 @@ def _judge(
     verdict = _verdict(standings, design.measure, replications)
     if failed and len(standings) > 1:
         verdict += f" Failed, and so not ranked: {_listed(failed)}."
-    if design.precision and any(shortfall(s, design.precision) > 1 for s in samples.values()):
+    if design.precision and any(width_ratio(s, design.precision) > 1 for s in samples.values()):
         verdict += f" The precision of {design.precision} was not reached."
     return standings, verdict
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsim.experiment.comparison.design import Design
-from shopsim.experiment.trial import Trial, compiled_form
+from shopsim.experiment.replication import Replication, compiled_form
 from shopsim.log.measures import MEASURES
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, RunError, ShopsimError, raise_if_interrupt
@@ -46,14 +46,14 @@ def perform(task: Task) -> list[Result]:
     results = []
     stateless: dict[int, Agent] = {}
     for seed, agents in task.runs:
-        trial = None
+        replication = None
         for index in agents:
             try:
-                trial = trial or Trial(task.scenario, seed)
+                replication = replication or Replication(task.scenario, seed)
                 agent = stateless.get(index) or pickle.loads(task.agents[index])
                 if compiled_form(agent):
                     stateless[index] = agent
-                measures = trial.measure(agent)
+                measures = replication.measure(agent)
                 for name in (name for name in MEASURES if not math.isfinite(measures[name])):
                     raise RunError(f"{name} is {measures[name]}. Check the weights and times.")
                 outcome: list[float] | str = [measures[name] for name in MEASURES]

@@ -30,7 +30,7 @@ def stop_idle_workers() -> None:
 
 
 @contextmanager
-def hire(count: int, cluster: str | None) -> Iterator[Workers]:
+def worker_pool(count: int, cluster: str | None) -> Iterator[Workers]:
     if cluster:
         with _connect(cluster) as client:
             yield lambda tasks: _on_cluster(client, tasks)
@@ -63,7 +63,7 @@ def _on_cluster(client: Any, tasks: Iterable[Task]) -> Iterator[list[Result]]:
         while True:
             room = 3 * max(1, sum(client.nthreads().values())) - running.count()
             for task in islice(tasks, max(0, room)):
-                running.add(client.submit(_perform_boxed, _Box(task), pure=False))
+                running.add(client.submit(_perform_opaque, _Opaque(task), pure=False))
             if running.is_empty():
                 return
             yield next(running).result()
@@ -74,12 +74,12 @@ def _on_cluster(client: Any, tasks: Iterable[Task]) -> Iterator[list[Result]]:
         ) from None
 
 
-class _Box:
+class _Opaque:
     """Keeps dask from searching a task's lists and dictionaries for work of its own."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
 
 
-def _perform_boxed(box: _Box) -> list[Result]:
+def _perform_opaque(box: _Opaque) -> list[Result]:
     return perform(box.task)

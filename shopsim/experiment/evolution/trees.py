@@ -18,7 +18,7 @@ _SIGNS: dict[str, ast.operator] = {"+": ast.Add(), "-": ast.Sub(), "*": ast.Mult
 _BRED = (*_SIGNS, "+", "*", "min", "max")
 
 
-class Candidate(NamedTuple):
+class RuleTree(NamedTuple):
     tree: Any
     """A `gp.PrimitiveTree`."""
 
@@ -65,7 +65,7 @@ def _replaced(tree: Any, place: int, nodes: Sequence[Any]) -> Any:
     return gp.PrimitiveTree(changed) if len(changed) <= max(MOST_NODES, len(tree)) else tree
 
 
-def prunings(candidate: Candidate) -> Iterator[Candidate]:
+def prunings(candidate: RuleTree) -> Iterator[RuleTree]:
     """The candidate with one function replaced by one of its operands."""
     tree = candidate.tree
     for place, node in enumerate(tree):
@@ -79,22 +79,22 @@ class Breeder:
     def __init__(self, rng: Random, terms: Sequence[str]) -> None:
         self._rng, self._terms = rng, terms
 
-    def random(self, balance: float) -> Candidate:
-        return Candidate(gp.PrimitiveTree(self._grow(self._rng.randint(2, 4))), balance)
+    def random(self, balance: float) -> RuleTree:
+        return RuleTree(gp.PrimitiveTree(self._grow(self._rng.randint(2, 4))), balance)
 
-    def mate(self, one: Candidate, other: Candidate) -> Candidate:
+    def mate(self, one: RuleTree, other: RuleTree) -> RuleTree:
         rng = self._rng
         graft = other.tree[other.tree.searchSubtree(rng.randrange(len(other.tree)))]
         return one._replace(tree=_replaced(one.tree, rng.randrange(len(one.tree)), graft))
 
-    def mutate(self, candidate: Candidate) -> Candidate:
+    def mutate(self, candidate: RuleTree) -> RuleTree:
         """Mostly small steps, since a good rule is seldom improved by a leap."""
         rng, (tree, balance) = self._rng, candidate
         place, kind = rng.randrange(len(tree)), rng.random()
         branch = tree[tree.searchSubtree(place)]
         constants = [n for n, node in enumerate(tree) if type(getattr(node, "value", "")) is float]
         if kind < 0.15:
-            return Candidate(tree, float(f"{balance * rng.lognormvariate(0, 0.5):.2g}"))
+            return RuleTree(tree, float(f"{balance * rng.lognormvariate(0, 0.5):.2g}"))
         if kind < 0.4 and constants:
             place = rng.choice(constants)
             nodes = [_node(tree[place].value * rng.lognormvariate(0, 0.4))]
@@ -106,7 +106,7 @@ class Breeder:
             nodes = [_node(rng.choice(_BRED)), *branch, *self._grow(rng.randint(0, 1))]
         else:
             nodes = self._grow(rng.randint(0, 2))
-        return Candidate(_replaced(tree, place, nodes), balance)
+        return RuleTree(_replaced(tree, place, nodes), balance)
 
     def _grow(self, depth: int) -> list[Any]:
         if depth == 0:

@@ -8,7 +8,7 @@ from shopsim.kernels.dispatching.state import RuleArrays, ShopArrays, State
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.random import Stream, below
 from shopsim.kernels.records import NONE, Records, record
-from shopsim.kernels.timing.failures import resume
+from shopsim.kernels.timing.failures import expect, resume
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 
@@ -138,14 +138,7 @@ def _draw_failures(stream: Stream, shop: ShopArrays, expected: Expectations, sta
             wear[row].work, wear[row].repair = up, down
             outages[row].start, outages[row].end = back + up, back + up + down
             back += up + down
-        if expected.wears[index]:
-            machine.wear, machine.last_wear = first, first + FAILURES_EACH
-            machine.wear_left = wear[first].work
-            if machine.busy_since != NONE:  # it has come through the work under way so far
-                machine.wear_left += machine.left
-        else:
-            machine.outage, machine.last_outage = first, first + FAILURES_EACH
-            machine.switches_at = outages[first].start if machine.up else machine.switches_at
+        expect(shop.failures, machine, first, first + FAILURES_EACH, expected.wears[index])
 
 
 @inline

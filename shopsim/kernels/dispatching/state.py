@@ -7,7 +7,7 @@ import numpy as np
 
 from shopsim.kernels.records import Records, record
 from shopsim.kernels.timing.arrays import Families, Timing
-from shopsim.kernels.timing.failures import MACHINE_FIELDS, Failures
+from shopsim.kernels.timing.failures import MACHINE_FIELDS, KnownFailures
 from shopsim.model.job_table import Floats, Ints, JobTable, offsets
 
 JOB = record(
@@ -59,7 +59,7 @@ class Routes(NamedTuple):
 class ShopArrays(NamedTuple):
     routes: Routes
     timing: Timing
-    failures: Failures
+    failures: KnownFailures
 
     trace: Records
     """Unless it is empty, gets a record of `TRACE` for each operation that takes time."""

@@ -23,7 +23,7 @@ MACHINE_FIELDS = (
     "up stage expected_work busy_since"  # as in `MachineState`; `NONE` while it stands still
     " left ends_at"  # the stage's actual work at `busy_since`, and its end
     " switches_at"  # when it next fails or returns
-    " outage last_outage wear last_wear wear_left"  # its places in `Failures`
+    " outage last_outage wear last_wear wear_left"  # its places in `KnownFailures`
     " processed lost"  # for the measures: time spent processing, and time on shift spent down
 )
 
@@ -34,7 +34,7 @@ class StageCode(IntEnum):
     IDLE, SETTING_UP, SET_UP, PROCESSING = range(4)
 
 
-class Failures(NamedTuple):
+class KnownFailures(NamedTuple):
     """Those of each machine lie together, in order."""
 
     outages: Records
@@ -45,8 +45,8 @@ def packed(by_machine: _ByMachine, kind: np.dtype) -> Records:
     return np.array([tuple(pair) for each in by_machine for pair in each], kind)
 
 
-def failures_of(outages: _ByMachine, wear: _ByMachine) -> Failures:
-    return Failures(packed(outages, OUTAGE), packed(wear, WEAR))
+def failures_of(outages: _ByMachine, wear: _ByMachine) -> KnownFailures:
+    return KnownFailures(packed(outages, OUTAGE), packed(wear, WEAR))
 
 
 @inline
@@ -81,6 +81,19 @@ def finish_despite(timing: Timing, machine: Index, outages: Records, now: int, w
 
 
 @inline
+def expect(failures: KnownFailures, machine: Record, first: int, last: int, wears: bool) -> None:
+    """Make these rows the machine's coming failures, by busy time or else by the calendar."""
+    if wears:
+        machine.wear, machine.last_wear = first, last
+        machine.wear_left = failures.wear[first].work
+        if machine.busy_since != NONE:  # it has come through the work under way so far
+            machine.wear_left += machine.left
+    else:
+        machine.outage, machine.last_outage = first, last
+        machine.switches_at = failures.outages[first].start if machine.up else machine.switches_at
+
+
+@inline
 def work_left(timing: Timing, machine: Record, index: int, now: int) -> int:
     left: int = machine.expected_work
     if machine.busy_since == NONE:
@@ -106,7 +119,7 @@ def pause(machine: Record, done: int) -> None:
 
 
 @inline
-def fail(timing: Timing, failures: Failures, machine: Record, index: int, now: int) -> None:
+def fail(timing: Timing, failures: KnownFailures, machine: Record, index: int, now: int) -> None:
     (outages, wear), back, worked_now = failures, now, worked(timing, index, now)
     if machine.busy_since != NONE:
         done = worked_now - machine.busy_since
@@ -125,7 +138,7 @@ def fail(timing: Timing, failures: Failures, machine: Record, index: int, now: i
 
 
 @inline
-def repair(timing: Timing, failures: Failures, machine: Record, index: int, now: int) -> None:
+def repair(timing: Timing, failures: KnownFailures, machine: Record, index: int, now: int) -> None:
     machine.up, machine.lost = True, machine.lost + worked(timing, index, now)
     more = machine.outage < machine.last_outage
     machine.switches_at = failures.outages[machine.outage].start if more else NEVER

@@ -57,6 +57,11 @@ def goes_on(grid: int, end: int, delay: int, held_until: int = 0) -> int:
     return max(after(grid, end, delay), held_until)
 
 
+def end_without_machine(grid: int, start: int, operation: Operation) -> int:
+    """Of a step at a supplier, or of one that takes no time."""
+    return after(grid, start, operation.lead_time)
+
+
 def passed(grid: int, ready: int, operation: Operation) -> int:
     """When a job that is ready for an operation that needs no machine can go on after it."""
     return after(grid, max(ready, operation.not_before), operation.lead_time + operation.delay)

@@ -10,30 +10,30 @@ from shopsim.kernels.timing.arrays import timing_of
 from shopsim.kernels.timing.failures import failures_of
 from shopsim.model.plan import Slot
 from shopsim.model.view import View
-from shopsim.planning.anticipation.beliefs import Beliefs
+from shopsim.planning.anticipation.estimates import Estimates
 from shopsim.planning.rules.compiled import CompiledRule
 
 
 class Forecaster:
-    def __init__(self, view: View, beliefs: Beliefs) -> None:
-        machines, self._beliefs = view.shop.machines, beliefs
-        self._idle = idle_machines(machines, beliefs.families)
+    def __init__(self, view: View, estimates: Estimates) -> None:
+        machines, self._estimates = view.shop.machines, estimates
+        self._idle = idle_machines(machines, estimates.families)
         room = [[(0, 0)] * FAILURES_EACH] * len(machines)
         self._shop = ShopArrays(
-            beliefs.memory.routes, timing_of(machines), failures_of(room, room), np.empty(0, TRACE)
+            estimates.store.routes, timing_of(machines), failures_of(room, room), np.empty(0, TRACE)
         )
 
     def set_present(self, state: State, view: View) -> ShopArrays:
-        routes = self._beliefs.memory.routes
-        set_empty(state, self._idle, self._beliefs.present(view), view.now)
-        set_present(state, routes, self._beliefs.families, view)
+        routes = self._estimates.store.routes
+        set_empty(state, self._idle, self._estimates.present(view), view.now)
+        set_present(state, routes, self._estimates.families, view)
         return self._shop._replace(routes=routes)
 
     def forecast(self, view: View, rule: CompiledRule) -> list[Slot]:
         """If no job came and nothing failed."""
         state = new_state(len(view.jobs), len(self._idle), rule.depth)
         shop = self.set_present(state, view)
-        for machine, back in self._beliefs.returns(view).items():
+        for machine, back in self._estimates.returns(view).items():
             state.machines["switches_at"][machine] = back
         planned = shop.routes._replace(actual=shop.routes.time)
         trace = np.empty(len(planned.delay), TRACE)

@@ -6,7 +6,7 @@ from functools import partial
 
 from shopsim.model.time import NEVER
 from shopsim.model.view import View
-from shopsim.planning.rescheduling.snapshot import OpenJob, leisure, open_job
+from shopsim.planning.snapshot import OpenJob, modified_due_date, open_job
 
 _FILLERS = 4  # for each machine
 
@@ -18,17 +18,17 @@ def jobs_to_plan(view: View, free: Sequence[int], room: int) -> tuple[list[OpenJ
     """
     states = list(view.jobs.values())
     if sum(len(state.job.operations) - state.step for state in states) > room:
-        states.sort(key=partial(leisure, view.now))
-    jobs, fillers, is_cut = [], Counter[int](), False
+        states.sort(key=partial(modified_due_date, view.now))
+    jobs, waiting, is_cut = [], Counter[int](), False
     for state in states:
         if room > 0:
             if job := open_job(view, state, free):
                 jobs.append(job)
-                room -= len(job.tasks)
+                room -= len(job.open_steps)
             continue
         is_cut, machines = True, state.operation.times
-        wanted = state.status == "waiting" and any(fillers[m] < _FILLERS for m in machines)
+        wanted = state.status == "waiting" and any(waiting[m] < _FILLERS for m in machines)
         if wanted and (job := open_job(view, state, free)):
-            fillers.update(machines.keys())
-            jobs.append(job._replace(due=NEVER, tasks=job.tasks[:1]))
+            waiting.update(machines.keys())
+            jobs.append(job._replace(due=NEVER, open_steps=job.open_steps[:1]))
     return sorted(jobs, key=lambda job: job.state.index), is_cut

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from shopsim.kernels.problem import Genes
+from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.plan import Front, Plan
 from shopsim.model.view import MachineState, View
 from shopsim.planning.anticipation import steps
-from shopsim.planning.anticipation.beliefs import Beliefs
+from shopsim.planning.anticipation.estimates import Estimates
 from shopsim.planning.anticipation.forecast import Forecaster
 from shopsim.planning.anticipation.horizon import jobs_to_plan
 from shopsim.planning.anticipation.options import AnticipateOptions
 from shopsim.planning.anticipation.prices import Prices
 from shopsim.planning.anticipation.schedules import PricedSchedules
 from shopsim.planning.rescheduling.population import first_population, genes_of, history_genes
-from shopsim.planning.rescheduling.snapshot import Photographer, Snapshot, slots_of
 from shopsim.planning.rules.compiled import seeding_rules
+from shopsim.planning.snapshot import Snapshot, SnapshotBuilder, slots_of
 from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
 
@@ -28,19 +28,19 @@ _MANY_NEW_JOBS = 4
 _LAST_HORIZON = 10  # times the usual one: once all jobs are there, plans are rare
 
 # In mean weights × mean operation times. A colder search stays too near the old plan.
-_HEAT, _LEAST_PRESSURE = 1.2, 0.1
+_TEMPERATURE, _LEAST_PRESSURE = 1.2, 0.1
 
 _LONG_REPAIR = 20  # mean operation times
 _TOLERANCE = 0.5  # mean operation times that an idle machine waits beyond the plan
 
 
 class Planner:
-    def __init__(self, view: View, options: AnticipateOptions, beliefs: Beliefs) -> None:
-        self._options, self._beliefs = options, beliefs
+    def __init__(self, view: View, options: AnticipateOptions, estimates: Estimates) -> None:
+        self._options, self._estimates = options, estimates
         self.prices = Prices(view, options.objective == "flow_time")
-        self._forecaster = Forecaster(view, beliefs)
+        self._forecaster = Forecaster(view, estimates)
         costs = options.earlier_start, options.later_start, options.later_end
-        self._photographer = Photographer(view.shop, costs)
+        self._snapshots = SnapshotBuilder(view.shop, costs)
         varies = [machine.variability for machine in view.shop.machines]
         self._pace = np.array([each.mean() if each else 1.0 for each in varies])
         self._new_jobs = self._last_seen = 0
@@ -49,7 +49,7 @@ class Planner:
         """Whether the last plan left out some jobs."""
 
     def observe(self, view: View) -> None:
-        """To be called whenever something has happened, after the beliefs have seen it."""
+        """To be called whenever something has happened, after the estimates have seen it."""
         arrived = view.arrived if self._last_seen else list(view.jobs.values())
         self.prices.observe(view.now, arrived)
         self._new_jobs += len(arrived)
@@ -75,7 +75,7 @@ class Planner:
         return None
 
     def plan(self, view: View, trigger: str) -> Plan:
-        returns = self._beliefs.returns(view)
+        returns = self._estimates.returns(view)
         free = [
             each.machine.finish(returns.get(each.index, view.now), _work_left(each, view.now))
             for each in view.machines
@@ -84,14 +84,14 @@ class Planner:
         jobs, self.is_cut = jobs_to_plan(view, free, room)
         if not jobs:
             return Plan([], trigger)
-        snapshot = self._photographer.snapshot(view, jobs, free)
+        snapshot = self._snapshots.snapshot(view, jobs, free)
         unblocked = self._unblocked(view, snapshot)
         snapshot = self._as_expected(snapshot, unblocked)
         if not self.prices.knows_a_plan:
             plain = Schedules(snapshot.problem, (), new_stream(0))
             ends = plain.decode(history_genes(plain, snapshot)).job_ready
             self.prices.learn(view.now, snapshot.problem, ends, unblocked)
-        schedules, weights = self._pose(view, snapshot)
+        schedules, weights = self._problem_for(view, snapshot)
         found = self._search(view, snapshot, schedules, weights)
         front = Front(schedules.objectives, found.objectives, tuple(weights.values()))
         choice = self._options.choose_from(front, steps.LEAST_SCORE)
@@ -105,7 +105,7 @@ class Planner:
     def _unblocked(self, view: View, snapshot: Snapshot) -> np.ndarray:
         """For each job, whether it can do without every machine that is down for long."""
         problem, soon = snapshot.problem, view.now + _LONG_REPAIR * self.prices.mean_time
-        gone = self._beliefs.down & (problem.machine_ready > soon)
+        gone = self._estimates.down & (problem.machine_ready > soon)
         held = np.array(
             [job.state.status == "working" and gone[job.state.machine] for job in snapshot.jobs]
         )
@@ -118,11 +118,13 @@ class Planner:
         weight = problem.weight * np.where(unblocked, 1, self._options.blocked_weight)
         return replace(snapshot, problem=problem._replace(time=time, weight=weight))
 
-    def _pose(self, view: View, snapshot: Snapshot) -> tuple[PricedSchedules, dict[str, float]]:
+    def _problem_for(
+        self, view: View, snapshot: Snapshot
+    ) -> tuple[PricedSchedules, dict[str, float]]:
         aim, problem = self.prices.aim, snapshot.problem
         weights = steps.weigh(self._options, view, aim, view.plan is not None)
         share = self._options.price * (self.is_cut or not view.all_arrived)
-        costs = self.prices.costs(view, problem, self._beliefs, share)
+        costs = self.prices.costs(view, problem, self._estimates, share)
         stream = new_stream(view.seed, view.now)
         return PricedSchedules(problem, list(weights), stream, costs, aim), weights
 
@@ -134,9 +136,14 @@ class Planner:
         optimiser, toolbox = options.optimiser(), schedules.toolbox(options.rates())
         if options.heuristic:
             toolbox.register("populate", self._first_population, view, snapshot, schedules)
-        heat = _HEAT * prices.mean_weight * prices.mean_span * max(_LEAST_PRESSURE, prices.pressure)
-        toolbox.register("improve", schedules.improve, prices.mean_span, heat)
-        users = options.equip(optimiser, toolbox, schedules)
+        temperature = (
+            _TEMPERATURE
+            * prices.mean_weight
+            * prices.mean_span
+            * max(_LEAST_PRESSURE, prices.pressure)
+        )
+        toolbox.register("improve", schedules.improve, prices.mean_span, temperature)
+        users = options.register_operators(optimiser, toolbox, schedules)
         evaluations = self._evaluations(schedules.operations)
         genes = toolbox.populate(options.population)
         first = found = Brood(genes, toolbox.evaluate(genes))

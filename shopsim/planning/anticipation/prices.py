@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopsim.kernels.problem import UNPLANNED, Problem
-from shopsim.kernels.replanning.costs import MACHINE_COST, OPERATION_COST, Costs
+from shopsim.kernels.local_search.replanning.costs import MACHINE_COST, OPERATION_COST, Costs
+from shopsim.kernels.plans.problem import UNPLANNED, Problem
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
 from shopsim.model.view import JobState, View
-from shopsim.planning.anticipation.beliefs import Beliefs
+from shopsim.planning.anticipation.estimates import Estimates
 
 # As shares of a job's weight. The first gives a direction where no job is late.
-_HASTE, _LAST_HASTE = 0.05, 0.002
+_FLOW_PRICE, _CERTAIN_FLOW_PRICE = 0.05, 0.002
 _NEAR_MOVEMENT, _NEAR = 0.005, 3  # within so many mean operation times
 
 # A tick of machine time costs this share of what a delay to every job would, with ten machines.
@@ -73,7 +73,9 @@ class Prices:
 
     def learn(self, now: int, problem: Problem, ends: Ints, counted: np.ndarray) -> None:
         """From a plan's completions. Jobs that a long repair holds up say nothing of the load."""
-        weights = 1.0 if self.for_flow_time else problem.weight * ((ends > problem.due) + _HASTE)
+        weights = (
+            1.0 if self.for_flow_time else problem.weight * ((ends > problem.due) + _FLOW_PRICE)
+        )
         busiest = int((self._work / self._on_shift).argmax())
         worked = self._machines[busiest].worked
         spans = [worked(end) for end in ends[counted].tolist()]
@@ -91,12 +93,12 @@ class Prices:
 
     @property
     def pressure(self) -> float:
-        """How dear machine time is, from 0 to 1."""
+        """How scarce machine time is, from 0 to 1."""
         size = self._busy_machines() / _USUAL_MACHINES
         share = _PRICE * (math.sqrt(size) if size < 1 else 1 / size)
         return math.tanh(share * self._late_weight / (_MOST_PRICE * self.mean_weight))
 
-    def costs(self, view: View, problem: Problem, beliefs: Beliefs, share: float) -> Costs:
+    def costs(self, view: View, problem: Problem, estimates: Estimates, share: float) -> Costs:
         """`share` is how much of the price on machine time applies."""
         now = view.now
         lasts = problem.first_operation[1:].astype(np.int64) - 1
@@ -105,9 +107,11 @@ class Prices:
         operations["due"] = NEVER
         operations["due"][lasts] = now if self.for_flow_time else problem.due
         operations["lateness"][lasts] = weight
-        options, operations["haste"] = self._risks(problem, weight, now, beliefs)
-        is_certain = view.all_arrived and not beliefs.expects_surprises
-        operations["haste"][lasts] += weight * (_LAST_HASTE if is_certain else _HASTE)
+        options, operations["flow_price"] = self._risks(problem, weight, now, estimates)
+        is_certain = view.all_arrived and not estimates.expects_surprises
+        operations["flow_price"][lasts] += weight * (
+            _CERTAIN_FLOW_PRICE if is_certain else _FLOW_PRICE
+        )
         nearness = 1 - (problem.old_start - now) / (_NEAR * self.mean_span)
         planned = problem.old_start != UNPLANNED
         operations["movement"] = planned * nearness.clip(0, 1) * _NEAR_MOVEMENT * self.mean_weight
@@ -136,28 +140,30 @@ class Prices:
         return np.asarray(min(1.0, busy / _FULL_LOAD) ** 2 * (loads / busy) ** _CONTRAST)
 
     def _risks(
-        self, problem: Problem, weight: Floats, now: int, beliefs: Beliefs
+        self, problem: Problem, weight: Floats, now: int, estimates: Estimates
     ) -> tuple[Floats, Floats]:
         """The tardiness to expect from failures, for each option and each tick until an end.
 
         A job risks an outage while it is on a machine, and until it has passed one that has no
         stand-in. One with slack, or that waits for a repair anyway, has less to lose.
         """
-        losses, hastes = beliefs.losses(), np.zeros(len(problem.delay))
+        losses, flow_prices = estimates.losses(), np.zeros(len(problem.delay))
         if not losses.any():
-            return np.zeros(len(problem.time)), hastes
+            return np.zeros(len(problem.time)), flow_prices
         firsts, steps = problem.first_option[:-1].astype(np.int64), np.diff(problem.first_operation)
-        waits = (problem.machine_ready - now) * beliefs.down
+        waits = (problem.machine_ready - now) * estimates.down
         starts = problem.first_operation[:-1].astype(np.int64)
         work = np.add.reduceat(np.minimum.reduceat(problem.time, firsts) + problem.delay, starts)
         held = np.maximum.reduceat(np.minimum.reduceat(waits[problem.machine], firsts), starts)
         slack = 0 if self.for_flow_time else (problem.due - problem.job_ready - work).clip(0)
-        stakes = np.repeat(
-            weight * np.exp(-np.maximum(slack, held) / beliefs.mean_downtime()), steps
+        weights = np.repeat(
+            weight * np.exp(-np.maximum(slack, held) / estimates.mean_downtime()), steps
         )
-        up = ~beliefs.down[problem.machine]
+        up = ~estimates.down[problem.machine]
         choices = np.diff(problem.first_option)
-        exposed = np.add.reduceat((losses * beliefs.fail_when_idle)[problem.machine] * up, firsts)
+        exposed = np.add.reduceat((losses * estimates.fail_when_idle)[problem.machine] * up, firsts)
         # Whichever eligible machine returns first ends the wait.
-        hastes = stakes * exposed * (np.add.reduceat(up.astype(np.int64), firsts) == 1) / choices
-        return np.repeat(stakes, choices) * losses[problem.machine] * problem.time, hastes
+        flow_prices = (
+            weights * exposed * (np.add.reduceat(up.astype(np.int64), firsts) == 1) / choices
+        )
+        return np.repeat(weights, choices) * losses[problem.machine] * problem.time, flow_prices

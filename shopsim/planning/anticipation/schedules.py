@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from shopsim.kernels.decoding import DECODED
-from shopsim.kernels.problem import UNPLANNED, Genes, Problem
+from shopsim.kernels.local_search.replanning import annealing, costs, trials
+from shopsim.kernels.local_search.replanning.costs import Costs
+from shopsim.kernels.plans.decoding import DECODED
+from shopsim.kernels.plans.problem import UNPLANNED, Genes, Problem
 from shopsim.kernels.random import Stream
-from shopsim.kernels.replanning import annealing, costs, trials
-from shopsim.kernels.replanning.costs import Costs
 from shopsim.model.job_table import Floats
 from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
@@ -36,7 +36,7 @@ class PricedSchedules(Schedules):
     def improve(
         self,
         mean_time: float,
-        heat: float,
+        temperature: float,
         genes: Genes,
         rates: Mapping[str, float],
         budget: Budget,
@@ -46,25 +46,25 @@ class PricedSchedules(Schedules):
         Timing as many operations as the plan has counts as one evaluation.
         """
         problem, best = self.problem, genes.copy()
-        search = problem, self._timetable, self._at(rates), trials.new_draft(problem)
+        search = problem, self._timetable, self._at(rates), trials.new_working_plan(problem)
         trials.load(*search, np.ascontiguousarray(genes))
         new = np.flatnonzero(problem.old_start[problem.first_operation[:-1]] == UNPLANNED)
         annealing.insert(*search, new[: min(_MOST_INSERTED, budget.evaluations // 16)], mean_time)
         while budget.take(1 + _WORK_BETWEEN_CLOCKS // self.operations):
             until = budget.spent * self.operations
             work = round(until / max(budget.share_spent(), 1e-9))
-            annealing.anneal(self.stream, *search, mean_time, heat, work, until, best)
+            annealing.anneal(self.stream, *search, mean_time, temperature, work, until, best)
         return best
 
     def _at(self, rates: Mapping[str, float]) -> Costs:
         problem, own, rate = self.problem, self._costs, rates.get(self._aim, 0.0)
         others = dict.fromkeys(DECODED, 0.0) | dict(rates) | {self._aim: 0.0}
         operations, machines = own.operations.copy(), own.machines.copy()
-        for field in ("lateness", "haste", "movement"):
+        for field in ("lateness", "flow_price", "movement"):
             operations[field] *= rate
         machines["price"] *= rate
         lasts = problem.first_operation[1:] - 1
-        operations["haste"][lasts] += others["flow_time"] * problem.weight
+        operations["flow_price"][lasts] += others["flow_time"] * problem.weight
         operations["movement"] += others["stability"] * (problem.old_start != UNPLANNED)
         options = own.options * rate + others["total_workload"] * problem.time
         return Costs(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from deap.base import Toolbox
 
-from shopsim.kernels.problem import Genes
+from shopsim.kernels.plans.problem import Genes
 from shopsim.model.view import View
 from shopsim.planning.anticipation.options import AnticipateOptions
 from shopsim.search.optimiser import Brood, Budget, Optimiser

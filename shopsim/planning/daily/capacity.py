@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.following import Schedule
-from shopsim.kernels.problem import UNPLANNED, Problem
+from shopsim.kernels.plans.following import Schedule
+from shopsim.kernels.plans.problem import UNPLANNED, Problem
 from shopsim.kernels.timing.arrays import timing_of
 from shopsim.model.job_table import Ints, offsets
 from shopsim.model.shop import Shop
 from shopsim.model.time import merge
-from shopsim.planning.daily.book import Book
+from shopsim.planning.daily.order_book import OrderBook
+from shopsim.scenario.building.shifts import weekly_minutes
 from shopsim.scenario.scenario import build_shop
-from shopsim.scenario.shifts import weekly_minutes
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAY, _SATURDAY = 24 * 60, 5
@@ -31,7 +31,7 @@ class Variant(NamedTuple):
 
 
 def variants(
-    book: Book, problem: Problem, centre: str, plan: Schedule, starts: Ints
+    book: OrderBook, problem: Problem, centre: str, plan: Schedule, starts: Ints
 ) -> Iterator[Variant]:
     """`starts` are those of the plan's operations."""
     yield from _with_another_machine(book, problem, centre, plan, starts)
@@ -68,7 +68,7 @@ def _as_text(start: int, end: int) -> str:
 
 
 def _with_another_machine(
-    book: Book, problem: Problem, centre: str, plan: Schedule, starts: Ints
+    book: OrderBook, problem: Problem, centre: str, plan: Schedule, starts: Ints
 ) -> Iterator[Variant]:
     """It comes last among the machines and among each operation's options, so plans stay valid."""
     members, new = book.centres[centre], len(book.shop.machines)

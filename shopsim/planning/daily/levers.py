@@ -1,4 +1,4 @@
-"""What each change of capacity would gain, told apart from the luck of the search.
+"""What each change of capacity would gain, told apart from the noise of the search.
 
 The shop as it is gets the same further searches as each change, and all meet the same draws. Each
 side may also follow the other's plan, so a lucky search helps both and is no gain.
@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.following import Schedule
+from shopsim.kernels.plans.following import Schedule
 from shopsim.model.job_table import Floats
-from shopsim.planning.daily.book import Book
 from shopsim.planning.daily.capacity import Variant
-from shopsim.planning.daily.search import Search
+from shopsim.planning.daily.order_book import OrderBook
+from shopsim.planning.daily.search import PlanSearch
 from shopsim.planning.following import sampled
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import side_by_side
@@ -37,7 +37,7 @@ class Lever(NamedTuple):
 
 
 def try_levers(
-    book: Book,
+    book: OrderBook,
     variants: Sequence[Variant],
     fixed: Schedule,
     budget: Budget,
@@ -46,8 +46,8 @@ def try_levers(
     workers: int,
 ) -> list[Lever]:
     """The first variant is the shop as it is. The largest gain comes first."""
-    count = min(samples, max(_FEWEST_SAMPLES, _MOST_SAMPLED // len(book.tasks)))
-    searches = [Search(each.shop, each.problem, fixed, book.states) for each in variants]
+    count = min(samples, max(_FEWEST_SAMPLES, _MOST_SAMPLED // len(book.open_steps)))
+    searches = [PlanSearch(each.shop, each.problem, fixed, book.states) for each in variants]
 
     total = len(variants) * SEARCHES
     parts = iter(budget.split(1, total, ceil(total / workers)))

@@ -10,12 +10,12 @@ from itertools import product
 
 import numpy as np
 
-from shopsim.kernels.following import Schedule
-from shopsim.kernels.job_order import FURTHEST, Relaxed, anneal_order
+from shopsim.kernels.local_search.job_order import FURTHEST, Relaxed, anneal_order
+from shopsim.kernels.plans.following import Schedule
 from shopsim.kernels.random import new_stream
 from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import NEVER
-from shopsim.planning.daily.book import Book
+from shopsim.planning.daily.order_book import OrderBook
 from shopsim.planning.following import jobs_of
 from shopsim.planning.rules.built_in import DEFAULT_ROUTING, ROUTINGS, RULES
 from shopsim.planning.rules.compiled import built_in_rule
@@ -26,45 +26,45 @@ _EVERY_ROUTING_UP_TO = 3000  # operations
 _BUSIEST = 12  # work centres in the relaxed shop
 _LEAD_FACTORS = (1.0, 1.3, 1.6, 2.0)  # how long a job's later steps take, over their work
 _MOVES_A_JOB, _MOST_WORK = 150, 300_000_000
-_HEAT = 1.0  # in mean weights × mean operation times
+_TEMPERATURE = 1.0  # in mean weights × mean operation times
 
 
-def by_rules(book: Book) -> Iterator[Schedule]:
-    count = len(book.tasks)
+def by_rules(book: OrderBook) -> Iterator[Schedule]:
+    count = len(book.open_steps)
     tries_all = len(book.problem.time) > count <= _EVERY_ROUTING_UP_TO
     pairs = product(RULES, ROUTINGS if tries_all else [DEFAULT_ROUTING])
     plans = book.orders.rules_plans([built_in_rule(*pair) for pair in pairs])
     return (Schedule(order, np.array(choices)) for order, choices in plans)
 
 
-def by_job_orders(book: Book, budget: Budget, workers: int, seed: int) -> Iterator[Schedule]:
+def by_job_orders(book: OrderBook, budget: Budget, workers: int, seed: int) -> Iterator[Schedule]:
     def due_dates(turn: int) -> tuple[Floats, ...]:
         return () if budget.stopped else _due_dates(book, _LEAD_FACTORS[turn], seed, turn)
 
-    tasks = [partial(due_dates, turn) for turn in range(len(_LEAD_FACTORS))]
+    open_steps = [partial(due_dates, turn) for turn in range(len(_LEAD_FACTORS))]
     rules = [built_in_rule("edd"), built_in_rule("slack")]
-    for dates in (each for pair in side_by_side(tasks, workers, budget) for each in pair):
+    for dates in (each for pair in side_by_side(open_steps, workers, budget) for each in pair):
         due = np.zeros(len(book.world.job_names), np.int64)
         due[[state.index for state in book.states]] = dates
         for order, choices in book.orders.rules_plans(rules, due):
             yield Schedule(order, np.array(choices))
 
 
-def _due_dates(book: Book, lead_factor: float, *seed: int) -> tuple[Floats, Floats]:
+def _due_dates(book: OrderBook, lead_factor: float, *seed: int) -> tuple[Floats, Floats]:
     """Two sets of dates that make a rule keep to the order: by place, and by relaxed completion."""
     shop, leads = _relaxed(book, lead_factor)
     count, centres = shop.work.shape
     order: Ints = np.argsort(book.problem.due, kind="stable")
     loads = np.zeros((count + 1, centres))
-    heat = _HEAT * shop.weight.mean() * book.problem.time.mean()
+    temperature = _TEMPERATURE * shop.weight.mean() * book.problem.time.mean()
     moves = min(_MOVES_A_JOB * count, _MOST_WORK // (FURTHEST * centres))
-    anneal_order(new_stream(*seed, 12), shop, order, loads, float(heat), moves)
+    anneal_order(new_stream(*seed, 12), shop, order, loads, float(temperature), moves)
     places = np.argsort(order)
     ends = np.where(shop.work > 0, loads[places + 1] + leads, 0).max(axis=1)
     return places * loads[-1].max() / count, ends
 
 
-def _relaxed(book: Book, lead_factor: float) -> tuple[Relaxed, Floats]:
+def _relaxed(book: OrderBook, lead_factor: float) -> tuple[Relaxed, Floats]:
     """The shop, and for each job and centre the time from there to the job's end."""
     problem, jobs = book.problem, jobs_of(book.problem)
     members = list(book.centres.values())

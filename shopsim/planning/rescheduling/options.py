@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal, Self
 from deap.base import Toolbox
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from shopsim.kernels.decoding import DECODED
+from shopsim.kernels.plans.decoding import DECODED
 from shopsim.model.errors import RunError, suggest
 from shopsim.model.plan import INSTABILITY_COSTS, Front
 from shopsim.model.preferences import OBJECTIVES, SHORT_NAMES
 from shopsim.model.view import View
 from shopsim.planning.options import Listed, Options, Share
-from shopsim.search.customising import UsersOperators
+from shopsim.search.customising.toolbox import UsersOperators
 from shopsim.search.decision import best_utility, least_sum
 from shopsim.search.emoea import EpsilonMoea
 from shopsim.search.generational import Generational
@@ -48,8 +48,10 @@ class SearchOptions(Options):
     def optimiser(self) -> Optimiser:
         raise NotImplementedError
 
-    def equip(self, optimiser: Optimiser, toolbox: Toolbox, schedules: Schedules) -> UsersOperators:
-        optimiser.equip(toolbox, schedules.stream)
+    def register_operators(
+        self, optimiser: Optimiser, toolbox: Toolbox, schedules: Schedules
+    ) -> UsersOperators:
+        optimiser.register_operators(toolbox, schedules.stream)
         operators = UsersOperators()
         if self.customise:
             operators.register(self.customise, toolbox, schedules, self.rates())

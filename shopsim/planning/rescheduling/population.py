@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shopsim.kernels.problem import Genes
+from shopsim.kernels.plans.problem import Genes
 from shopsim.model.plan import Slot
 from shopsim.model.time import NEVER
 from shopsim.planning.rescheduling.options import ReschedulingOptions
 from shopsim.planning.rescheduling.repair import Repair
-from shopsim.planning.rescheduling.snapshot import Snapshot
+from shopsim.planning.snapshot import Snapshot
 from shopsim.search.schedules import Schedules
 
 
@@ -35,9 +35,9 @@ def history_genes(schedules: Schedules, snapshot: Snapshot) -> Genes:
     """The old order and machines. What has none comes last, or takes its fastest machine."""
     machines = [
         slot.machine
-        if slot and slot.machine in task.times
-        else min(task.times, key=task.times.__getitem__)
-        for task, slot in zip(snapshot.tasks, snapshot.old_slots, strict=True)
+        if slot and slot.machine in open_step.times
+        else min(open_step.times, key=open_step.times.__getitem__)
+        for open_step, slot in zip(snapshot.open_steps, snapshot.old_slots, strict=True)
     ]
     starts = [slot.start if slot else NEVER for slot in snapshot.old_slots]
     return _encode(schedules, snapshot, machines, starts)
@@ -46,12 +46,15 @@ def history_genes(schedules: Schedules, snapshot: Snapshot) -> Genes:
 def genes_of(schedules: Schedules, snapshot: Snapshot, slots: Sequence[Slot]) -> Genes:
     """From a schedule that has a slot for every task."""
     by_step = {slot[:2]: slot for slot in slots}
-    found = [by_step[task.job, task.step] for task in snapshot.tasks]
+    found = [by_step[open_step.job, open_step.step] for open_step in snapshot.open_steps]
     return _encode(schedules, snapshot, [s.machine for s in found], [s.start for s in found])
 
 
 def _encode(
     schedules: Schedules, snapshot: Snapshot, machines: Sequence[int], starts: Sequence[int]
 ) -> Genes:
-    choices = [list(task.times).index(m) for task, m in zip(snapshot.tasks, machines, strict=True)]
+    choices = [
+        list(open_step.times).index(m)
+        for open_step, m in zip(snapshot.open_steps, machines, strict=True)
+    ]
     return schedules.encode(np.argsort(starts, kind="stable"), choices)

@@ -13,12 +13,12 @@ from shopsim.model.errors import InputError
 from shopsim.model.time import LONGEST
 from shopsim.planning.options import Options
 from shopsim.readers.reading import Reading
-from shopsim.readers.tables.account import tell
-from shopsim.readers.tables.cells import Cells
+from shopsim.readers.tables.cells.values import Cells
 from shopsim.readers.tables.files import grids_of
+from shopsim.readers.tables.notes import tell
 from shopsim.readers.tables.sheet import Sheet
-from shopsim.scenario.generation import Streams
-from shopsim.scenario.sources import WHOLE_SHOPS, bundled
+from shopsim.scenario.drawing.jobs import Streams
+from shopsim.scenario.loading.sources import WHOLE_SHOPS, bundled
 
 GENERATOR = "wearing-machine"
 COSTS = ("operating_cost", "rescheduling_cost")
@@ -111,17 +111,17 @@ def load_wearing(source: str, overrides: Mapping[str, Any], reading: Reading) ->
     for row in sheet.rows:
         time, compression, cost, limit = values = [cells.number(row, role) for role in _COLUMNS]
         if time is None or compression is None or cost is None or limit is None:
-            raise sheet.fault(
+            raise sheet.error(
                 row, f"the {list(_COLUMNS)[values.index(None)]} is missing. Fill it in."
             )
         if compression * limit > time * (1 + 1e-12):
-            raise sheet.fault(
+            raise sheet.error(
                 row,
                 f"the limit {limit:g} would make the time negative. "
                 f"Keep it at {time / compression:g} or less.",
             )
         if (name := sheet.name(row, "job") or f"J{len(rows) + 1}") in names:
-            raise sheet.fault(row, f"duplicate name: two jobs are called '{name}'. Rename one.")
+            raise sheet.error(row, f"duplicate name: two jobs are called '{name}'. Rename one.")
         rows.append(values)
         names[name] = None
     tell(sheet, reading)
@@ -138,7 +138,7 @@ def _assign_roles(sheet: Sheet, reading: Reading) -> None:
         if not (
             found := [headings.index(w) for w in ([named] if named else wordings) if w in headings]
         ):
-            raise sheet.fault(
+            raise sheet.error(
                 sheet.header,
                 f"a wearing machine's table needs the columns {', '.join(_COLUMNS)}, and has no "
                 f"{role}. Add it, or name it with --column {role}=HEADING.",

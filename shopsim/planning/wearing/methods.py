@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from shopsim.model.job_table import Floats
+from shopsim.planning.fixed_orders.request import FinalFront, on_samples
 from shopsim.planning.options import Options, Share
-from shopsim.planning.task import Judged, on_samples
 from shopsim.planning.wearing.machine import COSTS
-from shopsim.planning.wearing.plans import Plans
+from shopsim.planning.wearing.plans import WearingPlans
 from shopsim.planning.wearing.surrogate import Surrogate
 from shopsim.search.generational import tournament
 from shopsim.search.optimiser import Brood, Budget
@@ -20,8 +20,8 @@ _TRAINING, _REFRESH = 5, 7
 
 
 @dataclass
-class WearingTask:
-    plans: Plans
+class WearingRequest:
+    plans: WearingPlans
     objectives: tuple[str, ...]
     failures: Floats
     fresh_failures: Floats
@@ -34,7 +34,7 @@ class WearingTask:
         costs = dict(zip(COSTS, (self.plans.planned(genes)[1], rescheduling), strict=True))
         return Brood(genes, np.column_stack([costs[name] for name in self.objectives]))
 
-    def judge(self, found: Brood) -> Judged:
+    def final_front(self, found: Brood) -> FinalFront:
         fresh = {COSTS[1]: self.plans.rescheduling(found.genes, self.fresh_failures)}
         return on_samples(found, self.objectives, fresh if COSTS[1] in self.objectives else {})
 
@@ -45,12 +45,12 @@ class Assignment(Options):
     scenarios: int = Field(30, ge=1, le=100_000, description="Times of failure to search on.")
     fresh_scenarios: int = Field(2000, ge=2, le=100_000, description="To judge the front on.")
 
-    def default_evaluations(self, task: WearingTask) -> int:
+    def default_evaluations(self, request: WearingRequest) -> int:
         return 10_000
 
-    def solve(self, task: WearingTask, budget: Budget) -> Brood:
+    def solve(self, request: WearingRequest, budget: Budget) -> Brood:
         budget.take(1)
-        return task.evaluate(task.plans.cheapest())
+        return request.evaluate(request.plans.cheapest())
 
 
 class PlainNsga2(Assignment):
@@ -60,19 +60,19 @@ class PlainNsga2(Assignment):
     population: int = Field(100, ge=6, le=10_000, description="Size of the population.")
     sorted: Share = Field(0, description="Share of the children whose jobs are sorted by time.")
 
-    def first(self, task: WearingTask, size: int) -> Floats:
-        genes = task.plans.random(size)
+    def first(self, request: WearingRequest, size: int) -> Floats:
+        genes = request.plans.random(size)
         if self.sorted:
-            task.plans.sort(genes)
+            request.plans.sort(genes)
         return genes
 
-    def solve(self, task: WearingTask, budget: Budget) -> Brood:
+    def solve(self, request: WearingRequest, budget: Budget) -> Brood:
         plans, column = (
-            task.plans,
-            task.objectives.index(COSTS[1]) if COSTS[1] in task.objectives else None,
+            request.plans,
+            request.objectives.index(COSTS[1]) if COSTS[1] in request.objectives else None,
         )
         surrogate = Surrogate() if self.surrogate and column is not None else None
-        population = children = task.evaluate(self.first(task, budget.take(self.population)))
+        population = children = request.evaluate(self.first(request, budget.take(self.population)))
         for generation in range(1, 2**62):
             population = population.take(
                 by_rank_and_crowding(population.objectives, self.population)
@@ -91,10 +91,10 @@ class PlainNsga2(Assignment):
                 if screens:
                     genes = genes[
                         by_rank_and_crowding(
-                            task.brood(genes, surrogate.predict(genes)).objectives, size
+                            request.brood(genes, surrogate.predict(genes)).objectives, size
                         )
                     ]
-            children = task.evaluate(genes[:size])
+            children = request.evaluate(genes[:size])
             population = population.join(children)
         return population.front()
 
@@ -113,12 +113,12 @@ class SeededNsga2(PlainNsga2):
     scenarios: int = Field(200, ge=1, le=100_000, description="Times of failure to search on.")
     sorted: Share = Field(0.3, description="Share of the children whose jobs are sorted by time.")
 
-    def default_evaluations(self, task: WearingTask) -> int:
+    def default_evaluations(self, request: WearingRequest) -> int:
         return 100_000
 
-    def first(self, task: WearingTask, size: int) -> Floats:
+    def first(self, request: WearingRequest, size: int) -> Floats:
         """The exact optimum of the operating cost, with ever more jobs' resources set at random."""
-        plans = task.plans
+        plans = request.plans
         genes, random = np.tile(plans.cheapest(), (size, 1)), plans.random(size)
         redrawn = (
             plans.rng.random((size, plans.count)) < np.linspace(0, 1, size)[:, np.newaxis] ** 2
@@ -136,10 +136,10 @@ class Moead(Assignment):
     population: int = Field(100, ge=6, le=2000, description="Size of the population.")
     neighbours: int = Field(30, ge=2, description="Subproblems that mate and share children.")
 
-    def solve(self, task: WearingTask, budget: Budget) -> Brood:
+    def solve(self, request: WearingRequest, budget: Budget) -> Brood:
         plans, population = (
-            task.plans,
-            task.evaluate(task.plans.random(budget.take(self.population))),
+            request.plans,
+            request.evaluate(request.plans.random(budget.take(self.population))),
         )
         count, best = len(population.genes), population.front()
         shares = np.linspace(1e-4, 1 - 1e-4, count)
@@ -150,7 +150,7 @@ class Moead(Assignment):
             genes, mates = population.genes[near[np.arange(size), picks]]
             plans.cross(genes, mates)
             plans.mutate(genes, budget.share_spent())
-            children = task.evaluate(genes)
+            children = request.evaluate(genes)
             best = best.join(children).front()
             ideal = best.objectives.min(axis=0)
             scaled = weights / np.maximum(population.objectives.max(axis=0) - ideal, 1e-12)

@@ -9,7 +9,7 @@ from shopsim.model.job_table import Floats
 _REACH, _SPREAD = 1.2, 0.5
 
 
-class Plans:
+class WearingPlans:
     def __init__(self, machine: Wear, rng: np.random.Generator) -> None:
         self.machine, self.rng, self.count = machine, rng, len(machine.time)
         self._most = np.repeat([self.count - 1.0, 1.0], self.count)

@@ -7,12 +7,12 @@ from shopsim.model.errors import suggest
 from shopsim.model.time import Clock
 from shopsim.readers.document import Document
 from shopsim.readers.reading import Reading
-from shopsim.readers.shop.hours import hour, spell, weekdays
+from shopsim.readers.shop.hours import hour, shift_text, weekdays
 from shopsim.readers.shop.machines import count_in, machine_keys
 from shopsim.readers.shop.sheet import ShopSheet
-from shopsim.readers.tables.grid import Row
+from shopsim.readers.tables.cells.spelling import Spellings, folded
+from shopsim.readers.tables.formats.grid import Row
 from shopsim.readers.tables.sheet import typed
-from shopsim.readers.tables.spelling import Spellings, folded
 
 WHOLE_SHOP = ""
 
@@ -25,7 +25,7 @@ def listed_machines(sheets: Sequence[ShopSheet]) -> list[Document]:
     for sheet, row in rows:
         if (key := folded(name := sheet.centre(row))) in places:
             message = f"'{name or 'all'}' is also at {places[key]}. Keep one of the two rows."
-            raise sheet.fault(row, "work_centre", message)
+            raise sheet.error(row, "work_centre", message)
         places[key] = sheet.grid.place(row)
         if name:
             machines[key] = {"name": name} | count_in(sheet, row)
@@ -33,7 +33,7 @@ def listed_machines(sheets: Sequence[ShopSheet]) -> list[Document]:
         centre, _, number = folded(sheet.centre(row)).rpartition(" ")
         count = machines.get(centre, {}).get("count", 1)
         if count > 1 and number.isdecimal() and 1 <= int(number[:9]) <= count:
-            raise sheet.fault(
+            raise sheet.error(
                 row,
                 "work_centre",
                 f"'{sheet.centre(row)}' is one of the machines at {places[centre]}, which are all "
@@ -80,7 +80,7 @@ class Description:
     def _centre(self, sheet: ShopSheet, row: Row) -> str:
         name = sheet.centre(row) and self._spelt[sheet.centre(row)]
         if name and name not in self._centres:
-            raise sheet.fault(
+            raise sheet.error(
                 row,
                 "work_centre",
                 f"there is no work centre '{name}'. {suggest(name, self._centres)} If it only has "
@@ -99,7 +99,7 @@ class Description:
             sheet.note("No column names weekdays, so the hours hold on all seven.")
         days = sheet.read(row, "days", weekdays) if "days" in sheet.roles else ""
         end = sheet.read(row, "to", hour)
-        hours = sheet.read(row, "from", lambda cell: spell(days, hour(cell), end))
+        hours = sheet.read(row, "from", lambda cell: shift_text(days, hour(cell), end))
         sheet.read(row, "from", lambda _: sheet.unit())
         keys.setdefault("shifts", []).append(hours)
 
@@ -115,4 +115,4 @@ class Description:
             before, key = (self._families[sheet.read(row, end, typed)] for end in ends)
             table = keys.setdefault("setup_matrix", {}).setdefault(before, {})
         if table.setdefault(key, time) != time:
-            raise sheet.fault(row, "time", "this changeover has another time already. Keep one.")
+            raise sheet.error(row, "time", "this changeover has another time already. Keep one.")

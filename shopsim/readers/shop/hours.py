@@ -4,8 +4,8 @@ import re
 from datetime import date, timedelta
 
 from shopsim.readers.tables import vocabulary
-from shopsim.readers.tables.dates import time_of_day
-from shopsim.readers.tables.grid import Cell, as_text
+from shopsim.readers.tables.cells.dates import time_of_day
+from shopsim.readers.tables.formats.grid import Cell, as_text
 
 _WEEKDAYS = vocabulary.meanings("weekdays")
 _THROUGH = r"\s*(?:[-–—]|\bto\b|\bbis\b)\s*"
@@ -36,7 +36,7 @@ def hour(cell: Cell) -> str:
     return "{:02}:{:02}".format(*divmod(round(since.total_seconds() / 60), 60))
 
 
-def spell(days: str, start: str, end: str) -> str:
+def shift_text(days: str, start: str, end: str) -> str:
     if start == "24:00":
         raise ValueError("hours cannot begin at 24:00. Write 00:00, on the next day.")
     return f"{days} {start}-{end}".strip()
@@ -44,7 +44,7 @@ def spell(days: str, start: str, end: str) -> str:
 
 def weekly_hours(cell: Cell) -> list[str]:
     """Hours without days after a comma, as in `Mon-Fri 6-12, 13-17`, keep the days before."""
-    text, days, spells, place = as_text(cell).lower()[:2000], "", [], 0
+    text, days, shifts, place = as_text(cell).lower()[:2000], "", [], 0
     while place < len(text):
         if not (match := _HOURS.match(text, place)):
             raise ValueError(
@@ -53,6 +53,6 @@ def weekly_hours(cell: Cell) -> list[str]:
             )
         kept = days if text[:place].rstrip().endswith(",") else ""
         days = weekdays(match[1].strip(" :")) if match[1].strip() else kept
-        spells.append(spell(days, hour(match[2]), hour(match[3])))
+        shifts.append(shift_text(days, hour(match[2]), hour(match[3])))
         place = match.end()
-    return spells
+    return shifts

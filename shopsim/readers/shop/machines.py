@@ -10,8 +10,8 @@ from shopsim.readers.reading import Reading
 from shopsim.readers.shop.hours import weekly_hours
 from shopsim.readers.shop.sheet import ShopSheet
 from shopsim.readers.tables import vocabulary
-from shopsim.readers.tables.grid import Cell, Row, as_text
-from shopsim.readers.tables.numbers import is_number
+from shopsim.readers.tables.cells.numbers import is_number
+from shopsim.readers.tables.formats.grid import Cell, Row, as_text
 from shopsim.readers.tables.sheet import typed
 
 _NEVER = vocabulary.keys("shop_cell", "never")
@@ -58,7 +58,7 @@ def machine_keys(sheet: ShopSheet, row: Row, reading: Reading) -> Document:
                 "lower the count until it is back."
             )
     if not sheet.centre(row) and keys.keys() & {"count", "outages"}:
-        raise sheet.fault(row, "work_centre", "a count or a time down needs a name. Fill it in.")
+        raise sheet.error(row, "work_centre", "a count or a time down needs a name. Fill it in.")
     return keys
 
 
@@ -74,7 +74,7 @@ def _failures(sheet: ShopSheet, row: Row) -> Document | bool:
     means = {}
     for role, other in (("mtbf", "mttr"), ("mttr", "mtbf")):
         if not sheet.has(row, role):
-            raise sheet.fault(
+            raise sheet.error(
                 row,
                 other,
                 "failures need both a mean time between failures (MTBF) and a mean time to repair "
@@ -82,7 +82,7 @@ def _failures(sheet: ShopSheet, row: Row) -> Document | bool:
             )
         means[role] = sheet.duration(row, role)
         if not means[role]:
-            raise sheet.fault(row, role, "0 will not do. For no failures, empty both cells.")
+            raise sheet.error(row, role, "0 will not do. For no failures, empty both cells.")
     return means
 
 
@@ -103,7 +103,7 @@ def _share(sheet: ShopSheet, cell: Cell) -> float:
 def _outage(sheet: ShopSheet, row: Row) -> list[date | int] | None:
     if not sheet.has(row, "down_until"):
         if sheet.has(row, "down_from"):
-            raise sheet.fault(row, "down_from", "it has no end. Give one under 'Down until'.")
+            raise sheet.error(row, "down_from", "it has no end. Give one under 'Down until'.")
         return None
     until = sheet.day(row, "down_until")
     end, name = as_datetime(until, whole_day=True), sheet.centre(row)

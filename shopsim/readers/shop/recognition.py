@@ -8,9 +8,9 @@ from shopsim.model.errors import some
 from shopsim.readers.reading import Reading
 from shopsim.readers.shop.sheet import ShopSheet
 from shopsim.readers.tables import vocabulary
-from shopsim.readers.tables.grid import Grid, Row, as_text
-from shopsim.readers.tables.headings import HEADER_WITHIN, Columns, by_role, meaning_of
-from shopsim.readers.tables.measures import UNIT_WORDS
+from shopsim.readers.tables.cells.time_units import UNIT_WORDS
+from shopsim.readers.tables.columns.headings import HEADER_WITHIN, Columns, by_role, meaning_of
+from shopsim.readers.tables.formats.grid import Grid, Row, as_text
 from shopsim.readers.tables.sheet import option
 
 _NAMES, _HEADINGS = vocabulary.meanings("shop_sheet"), vocabulary.meanings("shop_heading")

@@ -8,10 +8,10 @@ from shopsim.readers.document import Document
 from shopsim.readers.reading import Reading
 from shopsim.readers.shop.sheet import ShopSheet
 from shopsim.readers.tables import vocabulary
+from shopsim.readers.tables.cells.time_units import UNIT_WORDS
+from shopsim.readers.tables.columns.headings import by_role
 from shopsim.readers.tables.files import check_options
-from shopsim.readers.tables.grid import Row
-from shopsim.readers.tables.headings import by_role
-from shopsim.readers.tables.measures import UNIT_WORDS
+from shopsim.readers.tables.formats.grid import Row
 from shopsim.readers.tables.sheet import typed
 
 PLAIN = ("priority", "dates", "decimal", "machine_separator")
@@ -39,12 +39,12 @@ def _add(options: Document, sheet: ShopSheet, row: Row) -> None:
         option = _OPTIONS.get(vocabulary.key(name), "")
         if not option or option in BY_KEY:
             remedy = suggest(name, [*(each.replace("_", " ") for each in PLAIN), *_EXAMPLES])
-            raise sheet.fault(row, "setting", f"'{name:.60}' is no setting. {remedy}")
+            raise sheet.error(row, "setting", f"'{name:.60}' is no setting. {remedy}")
     if not value and option != "columns":  # there it leaves the role out
         return
     if option == "time_unit":
         if vocabulary.key(value) not in UNIT_WORDS:
-            raise sheet.fault(row, "value", f"unknown unit '{value}'. {suggest(value, SECONDS_IN)}")
+            raise sheet.error(row, "value", f"unknown unit '{value}'. {suggest(value, SECONDS_IN)}")
         value = UNIT_WORDS[vocabulary.key(value)]
     elif option != "outside":
         stated: Document = {option: {key: value} if option in BY_KEY else value}
@@ -52,7 +52,7 @@ def _add(options: Document, sheet: ShopSheet, row: Row) -> None:
             check_options(Reading(**stated))
             by_role(stated.get("columns", {}))
         except InputError as error:
-            raise sheet.fault(row, "value", str(error).partition(": ")[2]) from None
+            raise sheet.error(row, "value", str(error).partition(": ")[2]) from None
     if option == "outside":
         options.setdefault(option, []).append(value)
     elif option in ("status", "columns"):
@@ -62,5 +62,5 @@ def _add(options: Document, sheet: ShopSheet, row: Row) -> None:
             (options.setdefault(option, {}), key) if option == "units" else (options, option)
         )
         if table.setdefault(key, value) != value:
-            raise sheet.fault(row, "setting", f"'{name}' is set twice. Delete one row.")
+            raise sheet.error(row, "setting", f"'{name}' is set twice. Delete one row.")
     sheet.note(f"Took {name} = '{value}'.")

@@ -10,11 +10,11 @@ from shopsim.model.time import Clock
 from shopsim.readers.literals import as_datetime, parse_span, signed_number
 from shopsim.readers.reading import Reading
 from shopsim.readers.tables import vocabulary
-from shopsim.readers.tables.dates import Dates
-from shopsim.readers.tables.grid import Cell, Grid, Row, as_text, is_blank
-from shopsim.readers.tables.headings import measure_of
-from shopsim.readers.tables.measures import Span, measure_in
-from shopsim.readers.tables.numbers import Numbers
+from shopsim.readers.tables.cells.dates import Dates
+from shopsim.readers.tables.cells.numbers import Numbers
+from shopsim.readers.tables.cells.time_units import Span, measure_in
+from shopsim.readers.tables.columns.headings import measure_of
+from shopsim.readers.tables.formats.grid import Cell, Grid, Row, as_text, is_blank
 from shopsim.readers.tables.sheet import FAILED_FORMULA, typed
 
 Value = TypeVar("Value")
@@ -70,7 +70,7 @@ class ShopSheet:
                 raise ValueError(f"{text} is a spreadsheet's error. Mend the formula.")
             return parse(self.cell(row, role))
         except ValueError as error:
-            raise self.fault(row, role, str(error)) from None
+            raise self.error(row, role, str(error)) from None
 
     def centre(self, row: Row) -> str:
         """Empty for a row that holds for every work centre."""
@@ -144,7 +144,7 @@ class ShopSheet:
     def period(self, row: Row, first: str, last: str) -> list[date]:
         start, end = self.day(row, first), self.day(row, last)
         if as_datetime(end, whole_day=True) <= as_datetime(start):
-            raise self.fault(
+            raise self.error(
                 row,
                 last,
                 f"the period must end after it starts, at {start}. Give a later end, or for a "
@@ -156,7 +156,7 @@ class ShopSheet:
         where = f", column '{self.headings[self.roles[role]]}'" if role in self.roles else ""
         return self.grid.place(row) + where
 
-    def fault(self, row: Row, role: str, message: str) -> InputError:
+    def error(self, row: Row, role: str, message: str) -> InputError:
         return InputError(f"{self.place(row, role)}: {message}")
 
     def note(self, remark: str) -> None:

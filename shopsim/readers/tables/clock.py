@@ -9,14 +9,14 @@ from shopsim.model.errors import InputError
 from shopsim.model.time import Clock
 from shopsim.readers.literals import as_datetime
 from shopsim.readers.reading import Reading
-from shopsim.readers.tables.dates import Dates
-from shopsim.readers.tables.grid import as_text
-from shopsim.readers.tables.headings import HEADER_WITHIN
-from shopsim.readers.tables.measures import Span
-from shopsim.readers.tables.orders import Order
+from shopsim.readers.tables.cells.dates import Dates
+from shopsim.readers.tables.cells.time_units import Span
+from shopsim.readers.tables.columns.headings import HEADER_WITHIN
+from shopsim.readers.tables.formats.grid import as_text
+from shopsim.readers.tables.orders.order_facts import Order
+from shopsim.readers.tables.orders.steps import Step
 from shopsim.readers.tables.parts import Part
 from shopsim.readers.tables.sheet import option
-from shopsim.readers.tables.steps import Step
 from shopsim.readers.tables.vocabulary import key
 
 _OF_WORK = ("duration", "setup", "remaining", "lead_time")
@@ -60,7 +60,7 @@ def settle_clock(parts: list[Part], stated: Clock, reading: Reading) -> Clock:
 
 def _unit(parts: list[Part], stated: Clock, needed: bool, reading: Reading) -> str | None:
     for part in parts:
-        _lend_units(part, stated.unit)
+        _assume_units(part, stated.unit)
     units: dict[str | None, str] = {}
     following: set[str | None] = set()
     for part in parts:
@@ -97,7 +97,7 @@ def _has_delay_in_the_shop(part: Part) -> bool:
     return not outside or any(s.supplier is None and s.delay and s.delay.amount for s in steps)
 
 
-def _lend_units(part: Part, stated: str | None) -> None:
+def _assume_units(part: Part, stated: str | None) -> None:
     """A bare setup beside a run time in hours may well be in minutes."""
     sheet, met = part.sheet, part.cells.units
     columns = {r: sheet.roles[r] for r in _OF_WORK if sheet.has(r) and sheet.roles[r] in met}

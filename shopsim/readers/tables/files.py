@@ -8,25 +8,25 @@ from shopsim.model.time import SECONDS_IN, Clock
 from shopsim.readers.document import Document
 from shopsim.readers.literals import UNITS
 from shopsim.readers.reading import Reading, read_bytes, read_text
-from shopsim.readers.tables.account import tell, warn_of_unused
-from shopsim.readers.tables.dates import STYLES
-from shopsim.readers.tables.delimited import read_delimited
-from shopsim.readers.tables.grid import Grid
-from shopsim.readers.tables.headings import TIMES, by_role
+from shopsim.readers.tables.cells.dates import STYLES
+from shopsim.readers.tables.cells.numbers import MARKS
+from shopsim.readers.tables.cells.spelling import folded
+from shopsim.readers.tables.cells.status import stated_words
+from shopsim.readers.tables.columns.headings import TIMES, by_role
+from shopsim.readers.tables.columns.keys import settle_keys
+from shopsim.readers.tables.columns.reshaping import with_a_row_for_each_step
+from shopsim.readers.tables.columns.roles import settle_roles, take_reference_as_job
+from shopsim.readers.tables.formats.delimited import read_delimited
+from shopsim.readers.tables.formats.grid import Grid
+from shopsim.readers.tables.formats.workbook import is_workbook, read_workbook
 from shopsim.readers.tables.jobs import as_document
-from shopsim.readers.tables.keys import settle_keys
-from shopsim.readers.tables.log_layouts import as_log
-from shopsim.readers.tables.numbers import MARKS
+from shopsim.readers.tables.notes import tell, warn_of_unused
+from shopsim.readers.tables.orders.priorities import DIRECTIONS
 from shopsim.readers.tables.parts import Part, Unrecognised, read_part
-from shopsim.readers.tables.priorities import DIRECTIONS
-from shopsim.readers.tables.production_log import read_log
-from shopsim.readers.tables.reshaping import with_a_row_for_each_step
-from shopsim.readers.tables.roles import settle_roles, take_reference_as_job
+from shopsim.readers.tables.production_log.bookings import read_log
+from shopsim.readers.tables.production_log.layouts import as_log
 from shopsim.readers.tables.sheet import Sheet, typed
-from shopsim.readers.tables.spelling import folded
-from shopsim.readers.tables.status import stated_words
 from shopsim.readers.tables.vocabulary import key
-from shopsim.readers.tables.workbook import is_workbook, read_workbook
 
 TABLE_FORMATS = ("table", "matrix", "flow", "log")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls")

@@ -8,14 +8,14 @@ from shopsim.model.time import Clock
 from shopsim.readers.document import Document
 from shopsim.readers.literals import as_datetime
 from shopsim.readers.reading import Reading
+from shopsim.readers.tables.cells.spelling import folded
+from shopsim.readers.tables.cells.status import Status, strongest
 from shopsim.readers.tables.clock import settle_clock
-from shopsim.readers.tables.operations import Operations
-from shopsim.readers.tables.orders import FACTS, Order
+from shopsim.readers.tables.orders.operations import OperationBuilder
+from shopsim.readers.tables.orders.order_facts import FACTS, Order
+from shopsim.readers.tables.orders.steps import Step
 from shopsim.readers.tables.parts import Part
 from shopsim.readers.tables.sheet import Sheet
-from shopsim.readers.tables.spelling import folded
-from shopsim.readers.tables.status import Status, strongest
-from shopsim.readers.tables.steps import Step
 
 
 class Routed(NamedTuple):
@@ -27,7 +27,7 @@ class Routed(NamedTuple):
 def as_document(parts: list[Part], clock: Clock, reading: Reading) -> Document:
     jobs = _join(parts, reading)
     clock = settle_clock(parts, clock, reading)
-    builder = Operations([part.sheet for part in parts], clock, reading)
+    builder = OperationBuilder([part.sheet for part in parts], clock, reading)
     machines = builder.machines
     in_columns = [machines[part.sheet.headings[n]] for part in parts for n in part.machines]
     listed, early = [], 0

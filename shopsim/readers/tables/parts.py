@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 from shopsim.model.errors import InputError, some
 from shopsim.readers.reading import Reading
-from shopsim.readers.tables import orders as facts
-from shopsim.readers.tables import routings as layouts
-from shopsim.readers.tables.cells import Cells
-from shopsim.readers.tables.grid import as_text
-from shopsim.readers.tables.headings import measure_of
-from shopsim.readers.tables.instants import Instants
-from shopsim.readers.tables.orders import Column, Order
-from shopsim.readers.tables.predecessors import check_predecessors
+from shopsim.readers.tables.cells.instants import Instants
+from shopsim.readers.tables.cells.status import Status, read_flags, read_statuses, strongest
+from shopsim.readers.tables.cells.values import Cells
+from shopsim.readers.tables.columns.headings import measure_of
+from shopsim.readers.tables.formats.grid import as_text
+from shopsim.readers.tables.orders import order_facts as facts
+from shopsim.readers.tables.orders import routings as layouts
+from shopsim.readers.tables.orders.order_facts import Column, Order
+from shopsim.readers.tables.orders.predecessors import check_predecessors
+from shopsim.readers.tables.orders.step_facts import Rows
+from shopsim.readers.tables.orders.steps import Routings, Step, in_order
 from shopsim.readers.tables.sheet import Sheet, option
-from shopsim.readers.tables.status import Status, read_flags, read_statuses, strongest
-from shopsim.readers.tables.steps import Routings, Step, in_order
-from shopsim.readers.tables.work import Rows
 
 _OF_STEPS = ("duration", "setup", "remaining", "delay", "lead_time", "supplier", "alternative")
 _OF_PROGRESS = (
@@ -137,7 +137,7 @@ def _matrix_columns(sheet: Sheet, reading: Reading) -> list[int]:
         columns = layouts.machine_columns(sheet)
         if columns and (reading.format == "matrix" or layouts.surely_machines(sheet, columns)):
             if len({sheet.headings[column] for column in columns}) < len(columns):
-                raise sheet.fault(sheet.header, "two machines have the same heading. Rename one.")
+                raise sheet.error(sheet.header, "two machines have the same heading. Rename one.")
             sheet.roles = {role: n for role, n in sheet.roles.items() if n not in columns}
             return columns
         hint = " If each machine has a column, add --format matrix." * bool(columns)

@@ -7,8 +7,8 @@ from unicodedata import normalize
 
 from shopsim.model.errors import InputError
 from shopsim.readers.tables import vocabulary
-from shopsim.readers.tables.grid import Cell, Grid, Row, as_text, filled, is_blank
-from shopsim.readers.tables.headings import (
+from shopsim.readers.tables.cells.time_units import measure_in
+from shopsim.readers.tables.columns.headings import (
     HEADER_WITHIN,
     NAMED,
     Columns,
@@ -16,7 +16,7 @@ from shopsim.readers.tables.headings import (
     meaning_of,
     recognised,
 )
-from shopsim.readers.tables.measures import measure_in
+from shopsim.readers.tables.formats.grid import Cell, Grid, Row, as_text, filled, is_blank
 
 _TOTAL = vocabulary.keys("cell", "total")
 FAILED_FORMULA = re.compile(r"#(N/A|UNCALCULATED|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC)!)")
@@ -93,7 +93,7 @@ class Sheet:
         width = max(n for n, heading in enumerate(self.headings) if heading) + 1
         for row in self.rows if self.grid.separator else []:
             if any(row.cells[width:]):
-                raise self.fault(
+                raise self.error(
                     row,
                     f"there are more cells than the {width} headings. Put quotes around a value "
                     f"that holds '{self.grid.separator}', or add the missing heading.",
@@ -125,14 +125,14 @@ class Sheet:
         text = self.text(row, role)
         if text[:1] == "#" and FAILED_FORMULA.fullmatch(text):
             message = f"{text} is a spreadsheet's error, and no name. Mend the formula."
-            raise self.fault(row, message, self.roles[role])
+            raise self.error(row, message, self.roles[role])
         return text
 
     def text(self, row: Row, role: str) -> str:
         """The text of a cell, as typed; empty if the sheet has no such column."""
         return typed(row.cells[self.roles[role]]) if role in self.roles else ""
 
-    def fault(self, row: Row, message: str, column: int | None = None) -> InputError:
+    def error(self, row: Row, message: str, column: int | None = None) -> InputError:
         where = "" if column is None else f", column '{self.headings[column]}'"
         return InputError(f"{self.grid.place(row)}{where}: {message}")
 

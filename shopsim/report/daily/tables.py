@@ -5,12 +5,12 @@ from typing import Any
 from shopsim.log.tables import Table
 from shopsim.model.time import Clock, to_units
 from shopsim.planning.daily.levers import Lever
-from shopsim.report.daily.findings import Findings
+from shopsim.report.daily.rows import PlanRows
 
 WITH_ODDS, WITHOUT_ODDS = "simulated", "as planned; no failures or variability are stated"
 
 
-def dispatch_table(found: Findings) -> Table:
+def dispatch_table(found: PlanRows) -> Table:
     columns = ["machine", "position", "job", "operation", "label", "start", "end", "setup_start"]
     rows = (
         [
@@ -24,7 +24,7 @@ def dispatch_table(found: Findings) -> Table:
     return Table(columns + _dated(found.clock, "start", "end"), rows)
 
 
-def orders_table(found: Findings) -> Table:
+def orders_table(found: PlanRows) -> Table:
     columns = ["job", "due", "completion", "on_time", "promise", "weight", "tardiness"]
     columns += ["completion_alone", "waits_at", "waiting", "basis"]
     rows = (
@@ -46,7 +46,7 @@ def orders_table(found: Findings) -> Table:
     return Table(columns + _dated(found.clock, "due", "completion", "promise"), rows)
 
 
-def machines_table(found: Findings) -> Table:
+def machines_table(found: PlanRows) -> Table:
     columns = [
         "machine",
         "work_centre",
@@ -66,7 +66,7 @@ def machines_table(found: Findings) -> Table:
     return Table(columns + _dated(found.clock, "busy_until"), rows)
 
 
-def levers_table(found: Findings) -> Table:
+def levers_table(found: PlanRows) -> Table:
     return Table(Lever._fields, found.today.levers)
 
 

@@ -5,7 +5,7 @@ from datetime import time, timedelta
 from shopsim.model.errors import some
 from shopsim.model.time import SECONDS_IN, TICKS, Clock
 from shopsim.planning.daily.levers import Lever
-from shopsim.report.daily.findings import Findings, OrderRow, StepRow
+from shopsim.report.daily.rows import OrderRow, PlanRows, StepRow
 from shopsim.report.wording import Section, number
 
 NO_ODDS = (
@@ -68,13 +68,13 @@ def why_late(clock: Clock, row: OrderRow) -> str:
     return "; ".join(filter(None, [waits and f"waits {waits}", alone]))
 
 
-def title(found: Findings) -> str:
+def title(found: PlanRows) -> str:
     clock = found.clock
     since = f" from {clock.start:%a %d %b %Y %H:%M}" if clock.start else ""
     return f"Plan for {found.book.scenario.name}{since}"
 
 
-def headline(found: Findings) -> str:
+def headline(found: PlanRows) -> str:
     today, clock, count = found.today, found.clock, len(found.orders)
     late = sum(bool(row.lateness) for row in found.orders)
     tardiness = span(clock, found.book.tardiness(today.completions[None])[0] * TICKS)
@@ -86,7 +86,7 @@ def headline(found: Findings) -> str:
     )
 
 
-def next_up(found: Findings, most: int | None = None) -> Section:
+def next_up(found: PlanRows, most: int | None = None) -> Section:
     clock, rows = found.clock, []
     for name, steps in found.steps.items():
         if steps:
@@ -98,14 +98,14 @@ def next_up(found: Findings, most: int | None = None) -> Section:
     )
 
 
-def late_orders(found: Findings, most: int | None = None) -> Section:
-    if not found.troubled:
+def late_orders(found: PlanRows, most: int | None = None) -> Section:
+    if not found.at_risk:
         return Section("No order is late" + " or at risk" * found.has_odds + ".", (), [])
     heading = "Late or at risk" if found.has_odds else "Late order"
-    return _cut(_orders(found, found.troubled, heading), most, "orders")
+    return _cut(_orders(found, found.at_risk, heading), most, "orders")
 
 
-def _orders(found: Findings, orders: list[OrderRow], heading: str) -> Section:
+def _orders(found: PlanRows, orders: list[OrderRow], heading: str) -> Section:
     clock, level = found.clock, f"{found.today.request.confidence:.0%}"
     odds = ("On time", f"Promise ({level})") if found.has_odds else ("Late by",)
     rows = [
@@ -126,11 +126,11 @@ def _orders(found: Findings, orders: list[OrderRow], heading: str) -> Section:
     return Section("", headings, rows, "<<<><<<")
 
 
-def all_orders(found: Findings) -> Section:
+def all_orders(found: PlanRows) -> Section:
     return _orders(found, found.orders, "Order")
 
 
-def levers(found: Findings, most: int | None = None) -> Section:
+def levers(found: PlanRows, most: int | None = None) -> Section:
     today, clock = found.today, found.clock
     members = [row for row in found.machines if row.work_centre == today.bottleneck]
     load, waiting = sum(row.load for row in members), sum(row.waiting for row in members)
@@ -152,7 +152,7 @@ def _gain(clock: Clock, lever: Lever) -> tuple[str, str]:
     return gain if lever.gain_low > 0 else "no clear gain", f"{low.removesuffix(' h')} to {high}"
 
 
-def changes(found: Findings, most: int | None = None) -> list[Section]:
+def changes(found: PlanRows, most: int | None = None) -> list[Section]:
     today, clock, names = found.today, found.clock, found.book.world.job_names
     if not (changed := today.changes):
         return []
@@ -173,7 +173,7 @@ def changes(found: Findings, most: int | None = None) -> list[Section]:
     return [_cut(new._replace(caption=summary), most, "orders")]
 
 
-def screen(found: Findings) -> list[Section]:
+def screen(found: PlanRows) -> list[Section]:
     """All four answers, short enough for one screen."""
     most = _ONE_SCREEN
     return [

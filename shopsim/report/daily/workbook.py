@@ -7,7 +7,7 @@ from typing import IO, Any, NamedTuple
 
 from shopsim.model.time import TICKS
 from shopsim.report.daily import text
-from shopsim.report.daily.findings import Findings
+from shopsim.report.daily.rows import PlanRows
 
 _LONGEST_SHEET_NAME, _WIDEST = 31, 48
 _A4 = 9
@@ -26,8 +26,8 @@ class Column(NamedTuple):
     kind: str = "text"
 
 
-class _Book:
-    def __init__(self, file: IO[bytes], found: Findings) -> None:
+class _Workbook:
+    def __init__(self, file: IO[bytes], found: PlanRows) -> None:
         import xlsxwriter
 
         settings = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
@@ -99,8 +99,8 @@ def _kind(column: Column, value: Any) -> str:
     return "number" if column.kind == "instant" else column.kind
 
 
-def write_workbook(file: IO[bytes], found: Findings) -> None:
-    book = _Book(file, found)
+def write_workbook(file: IO[bytes], found: PlanRows) -> None:
+    book = _Workbook(file, found)
     _orders(book, found)
     for centre, machines in found.book.centres.items():
         _work_centre(
@@ -122,17 +122,17 @@ def write_workbook(file: IO[bytes], found: Findings) -> None:
     book.book.close()
 
 
-def _unit(found: Findings) -> str:
+def _unit(found: PlanRows) -> str:
     return " (h)" * bool(found.clock.unit)
 
 
-def _instant(found: Findings, ticks: int | None) -> Any:
+def _instant(found: PlanRows, ticks: int | None) -> Any:
     if ticks is None:
         return None
     return (found.clock.start and found.clock.date_at(ticks)) or ticks / TICKS
 
 
-def _due(found: Findings, ticks: int | None) -> Any:
+def _due(found: PlanRows, ticks: int | None) -> Any:
     due = _instant(found, ticks)
     return (
         due.date() - timedelta(days=1)
@@ -141,7 +141,7 @@ def _due(found: Findings, ticks: int | None) -> Any:
     )
 
 
-def _orders(book: _Book, found: Findings) -> None:
+def _orders(book: _Workbook, found: PlanRows) -> None:
     level, clock = f"{found.today.request.confidence:.0%}", found.clock
     odds = [
         Column("Chance on time", "share"),
@@ -149,9 +149,9 @@ def _orders(book: _Book, found: Findings) -> None:
     ] * found.has_odds
     columns = [Column("Order"), Column("Due", "instant"), Column("Planned end", "instant")]
     columns += [Column(f"Late by{_unit(found)}", "number"), *odds, Column("Why late")]
-    troubled = {row.job for row in found.troubled}
+    at_risk = {row.job for row in found.at_risk}
     others = sorted(
-        (row for row in found.orders if row.job not in troubled), key=lambda row: row.completion
+        (row for row in found.orders if row.job not in at_risk), key=lambda row: row.completion
     )
     rows = (
         (
@@ -163,13 +163,13 @@ def _orders(book: _Book, found: Findings) -> None:
                 text.why_late(clock, row),
             ],
         )
-        for row in (*found.troubled, *others)
+        for row in (*found.at_risk, *others)
     )
     remark = "No failures or variability are stated, so the dates hold only if all goes to plan."
     book.sheet("Orders", columns, rows, "Chances stop at 99%." if found.has_odds else remark)
 
 
-def _work_centre(book: _Book, found: Findings, centre: str, machines: list[str]) -> None:
+def _work_centre(book: _Workbook, found: PlanRows, centre: str, machines: list[str]) -> None:
     columns = [Column("Machine"), Column("No.", "count"), Column("Order"), Column("Step")]
     columns += [Column(each, "instant") for each in ("Set up from", "Start", "End", "Order due")]
     rows = (

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 
 from shopsim.experiment.comparison.findings import Findings, Ranking
 from shopsim.log.measures import LARGER_IS_BETTER
-from shopsim.report import comparison_figures as figures
 from shopsim.report.comparison_text import section
+from shopsim.report.figures import comparison as figures
+from shopsim.report.figures.style import new_axes
 from shopsim.report.pages.rendering import render
-from shopsim.report.style import new_axes
 
 _MOST_DRAWN = 40
 _MOST_ROWS_DRAWN = 500

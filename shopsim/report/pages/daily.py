@@ -7,13 +7,13 @@ import numpy as np
 
 from shopsim.model.time import to_units
 from shopsim.report.daily import text
-from shopsim.report.daily.findings import Findings
+from shopsim.report.daily.rows import PlanRows
 from shopsim.report.pages.rendering import as_json, render, units
 from shopsim.report.pages.run import schedule_data, shop_data
 from shopsim.report.wording import Section
 
 
-def write_plan_page(file: TextIO, found: Findings, notes: Sequence[str]) -> None:
+def write_plan_page(file: TextIO, found: PlanRows, notes: Sequence[str]) -> None:
     history, clock = found.history, found.clock
     data = shop_data(history.shop, history.jobs, history.job_names, history.now) | {
         "end": to_units(history.now),

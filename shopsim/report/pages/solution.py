@@ -12,7 +12,7 @@ from shopsim.report.pages.rendering import as_json, render
 from shopsim.report.pages.run import schedule_data, shop_data
 from shopsim.report.wording import Section, measure_label
 
-_MOST_OPERATIONS, _MOST_IN_A_HURRY = 200_000, 1000
+_MOST_OPERATIONS, _MOST_IF_INTERRUPTED = 200_000, 1000
 
 
 def write_solution_page(
@@ -23,10 +23,12 @@ def write_solution_page(
     history_of: Callable[[int], History],
     section: Section,
     notes: Sequence[str],
-    hurried: bool = False,
+    interrupted: bool = False,
 ) -> None:
     chosen = history_of(choice)
-    room = max(1, (_MOST_IN_A_HURRY if hurried else _MOST_OPERATIONS) // len(chosen.jobs.delay))
+    room = max(
+        1, (_MOST_IF_INTERRUPTED if interrupted else _MOST_OPERATIONS) // len(chosen.jobs.delay)
+    )
     spread = np.linspace(0, len(front) - 1, min(room, len(front))).round().astype(int).tolist()
     shown = sorted({choice, *spread}) if room > 1 else [choice]
     if len(shown) < len(front):

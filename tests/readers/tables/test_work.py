@@ -6,8 +6,8 @@ from datetime import date, datetime
 import pytest
 
 import shopsim
-from shopsim.readers.tables.headings import meaning_of, measure_of
-from shopsim.readers.tables.measures import Basis
+from shopsim.readers.tables.cells.time_units import Basis
+from shopsim.readers.tables.columns.headings import meaning_of, measure_of
 from tests.helpers import job
 
 

@@ -1,0 +1,131 @@
+"""`shopsim.replay` and its results."""
+
+import warnings
+from contextlib import nullcontext
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from shopsim.agents.catalogue import AgentLike, as_agent
+from shopsim.api.arguments import check_types
+from shopsim.api.load import PathLike
+from shopsim.api.run import Run
+from shopsim.experiment import what_if
+from shopsim.experiment.folder import LOG, RESULTS, Folder, folder_for
+from shopsim.experiment.simulation import Progress
+from shopsim.log.history import History
+from shopsim.log.measures import MEASURES, Measures, measure_history
+from shopsim.log.reader import read_log
+from shopsim.log.tables import Table
+from shopsim.model.errors import InputError, ShopsimWarning
+from shopsim.model.time import to_ticks, to_units
+from shopsim.readers.inputs import note_read, recording_reads, same_file
+from shopsim.report.wording import Section, number, quantity, signed
+from shopsim.scenario.schema.values import read_instant
+
+_JOBS_SHOWN = 5
+
+
+class WhatIf(Run):
+    """A new run in the world of a log, set beside the logged one."""
+
+    def __init__(self, history: History, measures: Measures, logged: Run) -> None:
+        super().__init__(history.header, measures, Run._of(history, measures)._get_history)
+
+        self.logged = logged
+        """The run that the log records."""
+
+        self._changes = what_if.changes(logged._history, history)
+        self._notes = [*logged._notes, *what_if.caveats(logged._history, history)]
+        self._gained = [each for each in self._changes[:_JOBS_SHOWN] if each.change < 0]
+        self._lost = [each for each in self._changes[::-1][:_JOBS_SHOWN] if each.change > 0]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return super().summary | {
+            "logged": self.logged.summary,
+            "difference": self._differences(),
+            "gained": [each._asdict() for each in self._gained],
+            "lost": [each._asdict() for each in self._lost],
+        }
+
+    @property
+    def changes(self) -> Any:
+        """A data frame with a row for each job, the largest gain first."""
+        return Table(what_if.Change._fields, self._changes).frame()
+
+    def _differences(self) -> Measures:
+        old, new = self.logged._measures, self._measures
+        return {name: new[name] - old[name] for name in MEASURES if name != "decision_seconds"}
+
+    def _sections(self) -> list[Section]:
+        old, new = self.logged._measures, self._measures
+        measures = [
+            (
+                MEASURES[name],
+                quantity(name, old[name]),
+                quantity(name, new[name]),
+                signed(change, name),
+            )
+            for name, change in self._differences().items()
+        ]
+        title = f"{self._title()}, against {self.logged._header.agent}"
+        sections = [Section(title, ("Measure", "Logged", "New", "Difference"), measures)]
+        headings = "Job", "Logged completion", "New completion", "Difference", "In tardiness"
+        for caption, changes in (("Gained most", self._gained), ("Lost most", self._lost)):
+            rows = [(c.job, number(c.logged), number(c.new), *map(signed, c[3:])) for c in changes]
+            sections += [Section(caption, headings, rows)] * bool(rows)
+        return sections
+
+    def _save(self, folder: Folder) -> None:
+        folder.table("changes.csv", Table(what_if.Change._fields, self._changes))
+        super()._save(folder)
+
+
+@recording_reads()
+def replay(
+    log: PathLike,
+    agent: AgentLike | None = None,
+    *,
+    since: float | str | date | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> Run:
+    """Check a log and give its run. With `agent`, run that in the log's world instead.
+
+    `since`, the command's `--from`, keeps the history before that time and hands over there.
+    """
+    check_types(locals())
+    if since is not None and agent is None:
+        raise InputError("--from needs an agent to hand over to. Add --agent.")
+    path = Path(log) / LOG if Path(log).is_dir() else Path(log)
+    decider = None if agent is None else as_agent(agent)
+    note_read(path)
+    stays = out is not None and not decider and same_file(path, Path(out, LOG))
+    results = [name for name in RESULTS if not (stays and name == LOG)]
+    folder = None if out is None else folder_for(out, force, results)
+    with folder.text(LOG) if folder and not (decider or stays) else nullcontext() as copy:
+        logged = read_log(path, copy)
+    result = Run._of(logged, measure_history(logged))
+    if decider:
+        start = _handover_time(since, logged, path)
+        with folder.log() if folder else nullcontext() as new_log:
+            result = WhatIf(*what_if.run_again(logged, decider, start, new_log, progress), result)
+    for note in result._notes:
+        warnings.warn(note, ShopsimWarning, stacklevel=3)
+    if folder:
+        result._save(folder)
+    return result
+
+
+def _handover_time(since: float | str | date | None, logged: History, path: Path) -> int:
+    if not logged.job_names:
+        raise InputError(f"{path}: no job arrives in it, so there is nothing to run again.")
+    try:
+        time = to_ticks(read_instant(since or 0, logged.shop.clock))
+    except ValueError as error:
+        raise InputError(f"--from: {error}") from None
+    if time > logged.now:
+        raise InputError(f"--from {since}: the log ends at {to_units(logged.now)}. Go no later.")
+    return time

@@ -1,0 +1,1 @@
+"""Making and varying the genes that encode plans."""

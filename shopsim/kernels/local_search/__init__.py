@@ -1,0 +1,1 @@
+"""Improving one plan by small changes."""

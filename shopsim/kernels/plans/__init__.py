@@ -1,0 +1,1 @@
+"""A planning problem as arrays, and the times and objectives of a plan for it."""

@@ -1,0 +1,1 @@
+"""Which members of a population dominate, and which survive."""

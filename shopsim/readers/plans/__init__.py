@@ -1,0 +1,1 @@
+"""Plans that shopsim wrote earlier."""

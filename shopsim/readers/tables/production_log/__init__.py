@@ -1,0 +1,1 @@
+"""Logs of what a shop did."""

@@ -1,0 +1,1 @@
+"""Drawing a world from a scenario and a seed."""

@@ -1,0 +1,1 @@
+"""From the files and options that a user names to one document."""
