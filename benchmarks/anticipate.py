@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shopsim
-from benchmarks.contests import Contest
+from benchmarks.against_rules import AgainstBestRule
 from benchmarks.harness import target
 from shopsim.report.colours import BLUE, RED
 from shopsim.report.figures.style import new_axes, tidy
@@ -34,40 +34,40 @@ STABILITY_WEIGHTS = (0.1, 0.3, 0.6, 0.9)
 PREFERENCE_SEEDS, ABLATION_SEEDS = 10, 6
 
 
-def contest(title: str, seeds: int = 20) -> Contest:
-    return Contest(title, *TARGETS[title][:2], seeds=seeds)
+def against_rule(title: str, seeds: int = 20) -> AgainstBestRule:
+    return AgainstBestRule(title, *TARGETS[title][:2], seeds=seeds)
 
 
 def table() -> None:
     for title, (_, _, most) in TARGETS.items():
-        target(title, contest(title).enter("anticipate").change, most=most)
+        target(title, against_rule(title).run("anticipate").change, most=most)
 
 
 def listed() -> None:
     """Without failures a listed world gives the very same run, as a test shows."""
     for title in ("busy-flexible", "machine-shop", "shen-yao"):
-        change = contest(title).enter("anticipate", listed=True).change
+        change = against_rule(title).run("anticipate", listed=True).change
         target(f"{title}, listed", change, most=TARGETS[title][2])
 
 
 def elsewhere() -> None:
     for path in sorted(SHOPS.glob("*.toml")):
-        entry = Contest(path.stem, path).enter("anticipate")
+        entry = AgainstBestRule(path.stem, path).run("anticipate")
         target(f"{path.stem}: the high end of the interval", entry.change + entry.error, below=0)
 
 
 def ablation() -> None:
-    rivals = contest("classic", ABLATION_SEEDS)
+    baseline = against_rule("classic", ABLATION_SEEDS)
     for options in ("", ":price=0", ":local_search=0", ":heuristic=false"):
-        rivals.enter(f"anticipate{options}")
+        baseline.run(f"anticipate{options}")
 
 
 def preferences() -> None:
-    rivals = contest("busy-flexible", PREFERENCE_SEEDS)
-    entries = [rivals.enter("anticipate")]
+    baseline = against_rule("busy-flexible", PREFERENCE_SEEDS)
+    entries = [baseline.run("anticipate")]
     for weight in STABILITY_WEIGHTS:
         weights = {"tardiness": 1 - weight, "stability": weight}
-        entries.append(rivals.enter("anticipate", changes={"preferences.weights": weights}))
+        entries.append(baseline.run("anticipate", changes={"preferences.weights": weights}))
     changes, errors, moved = zip(
         *((e.change, e.error, e.instability / 1000) for e in entries), strict=True
     )

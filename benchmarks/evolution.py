@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shopsim
-from benchmarks.contests import Contest
+from benchmarks.against_rules import AgainstBestRule
 from benchmarks.harness import target, timed
 
 TARGETS = {"shen-yao": {"below": 0}, "busy-flexible": {"most": -3}, "classic": {"most": -10}}
@@ -14,7 +14,7 @@ MANY = 1000
 
 def main() -> None:
     for name, limit in TARGETS.items():
-        contest = Contest(name, name)
+        contest = AgainstBestRule(name, name)
         with TemporaryDirectory() as folder:
             path = Path(folder, "evolved.toml")
             seconds, rule = timed(partial(shopsim.evolve, name, replications=MANY, out=path))

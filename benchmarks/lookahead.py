@@ -1,6 +1,6 @@
 """Look-ahead against each shop's best built-in rule, and as its effort grows."""
 
-from benchmarks.contests import Contest, Entry
+from benchmarks.against_rules import AgainstBestRule, Result
 from benchmarks.harness import target
 from shopsim.report.colours import BLUE
 from shopsim.report.figures.style import new_axes, tidy
@@ -9,7 +9,7 @@ TARGETS = {"shen-yao": -3, "busy-flexible": -12, "classic": -25}
 EFFORTS = (0, 3000, 10_000, 30_000)
 
 
-def plot(title: str, entries: list[Entry]) -> None:
+def plot(title: str, entries: list[Result]) -> None:
     axes = new_axes(3.4, 7)
     changes, errors = [each.change for each in entries], [each.error for each in entries]
     axes.errorbar(EFFORTS, changes, errors, color=BLUE, marker="o", capsize=3)
@@ -23,11 +23,13 @@ def plot(title: str, entries: list[Entry]) -> None:
 
 
 def table(name: str) -> None:
-    contest, most = Contest(name, name), TARGETS[name]
+    against_rule, most = AgainstBestRule(name, name), TARGETS[name]
     efforts = EFFORTS if name == "classic" else EFFORTS[-1:]
-    entries = [contest.enter(f"lookahead:effort={effort}") for effort in efforts]
+    entries = [against_rule.run(f"lookahead:effort={effort}") for effort in efforts]
     target("lookahead", entries[-1].change, most=most)
-    target("lookahead on listed worlds", contest.enter("lookahead", listed=True).change, most=most)
+    target(
+        "lookahead on listed worlds", against_rule.run("lookahead", listed=True).change, most=most
+    )
     if name == "classic":
         plot(name, entries)
 

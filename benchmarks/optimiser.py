@@ -30,7 +30,7 @@ def planning_point(seed: int = 0) -> Snapshot:
         "warmup_jobs": 0,
     }
     points = planning_points(shopsim.load("shen-yao", overrides=changes), seed, EVALUATIONS)
-    return min(points[1:], key=lambda point: abs(len(point.tasks) - 115))
+    return min(points[1:], key=lambda point: abs(len(point.open_steps) - 115))
 
 
 def hypervolumes(fronts: dict[str, list[np.ndarray]]) -> dict[str, list[float]]:
@@ -46,7 +46,7 @@ def hypervolumes(fronts: dict[str, list[np.ndarray]]) -> dict[str, list[float]]:
 
 def main() -> None:
     point = planning_point()
-    print(f"{len(point.tasks)} operations, {EVALUATIONS} evaluations, {len(SEEDS)} seeds")
+    print(f"{len(point.open_steps)} operations, {EVALUATIONS} evaluations, {len(SEEDS)} seeds")
     agents = {name: shopsim.make_agent(name, evaluations=EVALUATIONS) for name in SPEED_TARGETS}
     seconds = {name: [] for name in ("plain DEAP", *agents)}
     fronts = {name: [] for name in seconds}

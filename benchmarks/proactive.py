@@ -140,8 +140,10 @@ def main() -> None:
     meta_model_fit(names)
     slacks = ["metamodel", "monte-carlo", "total-slack", "free-slack", "nsga2"]
     contest("Breakdowns", list(map(instance, names)), DELAY, slacks, 66_560)
-    rivals = ["moeda", *(f"{name}:{PLAIN}" for name in ("nsga2", "spea2", "awga")), "nsga2"]
-    contest("Uncertain times", list(map(instance, ["la29", "la35", "la38"])), TIMES, rivals, 50_000)
+    baseline = ["moeda", *(f"{name}:{PLAIN}" for name in ("nsga2", "spea2", "awga")), "nsga2"]
+    contest(
+        "Uncertain times", list(map(instance, ["la29", "la35", "la38"])), TIMES, baseline, 50_000
+    )
     aids = ["adk-sa-nsga2", "sa-nsga2", "nsga2", "moead", "seeded-nsga2"]
     for jobs in (30, 200):
         contest(f"Wear, {jobs} jobs", [shopsim.wearing_machine(jobs=jobs)], None, aids, 10_000)

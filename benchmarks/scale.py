@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shopsim
-from benchmarks.contests import as_listed
+from benchmarks.against_rules import as_listed
 from benchmarks.harness import command, target, timed
 from shopsim.scenario.writing import as_toml
 

@@ -155,7 +155,7 @@ def study(
     rows: list[dict[str, Any]] = []
     for done, found in enumerate(in_processes(workers, examine, [frozen[n] for n in chosen], True)):
         rows += [
-            {"point": chosen[done], "operations": len(frozen[chosen[done]].tasks)} | r
+            {"point": chosen[done], "operations": len(frozen[chosen[done]].open_steps)} | r
             for r in found
         ]
         if progress:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shopsim
-from benchmarks.contests import as_listed
+from benchmarks.against_rules import as_listed
 from shopsim.experiment.simulation import header_for, simulate
 from shopsim.floor.floor import Floor
 from shopsim.scenario.drawing.world import draw_world

@@ -62,7 +62,9 @@ def test_the_snapshot_leaves_out_what_cannot_be_planned():
         job("cut", {"A": 4}, {"A": 1, "B": 3}, {"B": 4}, {"A": 2}, due=24),
     )
     snapshot = snapshot_at(document, 1)
-    assert [(task.job, task.step, task.times) for task in snapshot.tasks] == [(1, 1, {0: TICKS})]
+    assert [(each.job, each.step, each.times) for each in snapshot.open_steps] == [
+        (1, 1, {0: TICKS})
+    ]
     problem = snapshot.problem
     assert problem.job_ready[0] == problem.machine_ready[0] == 4 * TICKS
     assert problem.due[0] == 24 * TICKS * (4 + 2) / (4 + 2 + 4 + 2)

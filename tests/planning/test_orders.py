@@ -27,7 +27,7 @@ def test_monte_carlo_the_bound_and_tabu_search_agree_with_the_decoder(document, 
     samples = as_planned.samples(genes)
     np.testing.assert_allclose(samples["expected_makespan"][:, 0], makespans)
     np.testing.assert_allclose(samples["expected_tardiness"][:, 0], tardiness)
-    assert (as_planned.slack(genes) >= 0).all()
+    assert all((each >= 0).all() for each in as_planned.slack(genes).values())
     improved = tabu_search(schedules, genes[0], Budget(50))
     least = schedules.evaluate(schedules.check([improved]))[0, 0]
     assert makespan_bound(schedules) / TICKS <= min(least, *makespans)

@@ -22,7 +22,7 @@ from tests.strategies import shops
 AIM = "weighted_tardiness"
 
 
-def priced(document, price=0.0, haste=0.0, seed=0):
+def priced(document, price=0.0, flow_price=0.0, seed=0):
     snapshot = snapshot_at(document)
     if not snapshot:
         reject()
@@ -33,7 +33,7 @@ def priced(document, price=0.0, haste=0.0, seed=0):
     )
     operations["due"] = NEVER
     operations["due"][lasts], operations["lateness"][lasts] = problem.due, problem.weight
-    operations["haste"][lasts] = haste
+    operations["flow_price"][lasts] = flow_price
     machines = np.zeros(len(problem.machine_ready), MACHINE_COST)
     machines["price"], machines["per_horizon"] = price, 1 / (10 * TICKS)
     costs = Costs(operations, machines, np.zeros(len(problem.time)), 0)
@@ -44,7 +44,7 @@ def test_the_cost_worked_by_hand():
     document = shop(
         "A", job("P", {"A": 2}, due=9), job("Q", {"A": 6}, due=5, weight=2), job("R", {"A": 8})
     )
-    schedules, _ = priced(document, price=3, haste=0.5)
+    schedules, _ = priced(document, price=3, flow_price=0.5)
     # The middles lie 0.1, 0.5 and over 1 of the way to the horizon.
     machine_time = 3 * (2 * 0.19 + 6 * 0.75 + 8 * 1)
     expected = 2 * 3 + 0.5 * (2 + 8 + 16) + machine_time
@@ -54,8 +54,8 @@ def test_the_cost_worked_by_hand():
 
 
 @given(shops(certain=True), st.integers(0, 99))
-def test_a_draft_stays_a_possible_plan_with_true_costs(document, seed):
-    schedules, costs = priced(document, price=2, haste=0.1, seed=seed)
+def test_a_working_plan_stays_a_possible_plan_with_true_costs(document, seed):
+    schedules, costs = priced(document, price=2, flow_price=0.1, seed=seed)
     problem, (genes,) = schedules.problem, schedules.random(1)
     draft = trials.new_working_plan(problem)
     search = problem, decoding.new_timetable(problem), costs, draft

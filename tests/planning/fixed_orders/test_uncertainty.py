@@ -34,11 +34,11 @@ def orders_of(document):
 def test_slack_worked_by_hand():
     # Free and total slack: K's first operation 2 and 2, its second 4 and 4, L's 6 and 6.
     features = MonteCarlo(orders_of(SMALL), np.ones((5, 2))).slack(GENES)
-    assert features.tolist() == [[4, 8, 4, 4, 12 / 5, 12]]
+    assert np.column_stack([*features.values()]).tolist() == [[4, 8, 4, 4, 12 / 5, 12]]
     # Here K's first cannot slip without moving its second, though both can without harm.
     chain = shop("ABC", job("J", {"A": 9}), job("K", {"B": 1}, {"C": 2}))
     features = MonteCarlo(orders_of(chain), np.ones((3, 2))).slack(np.uint32([[0, 1, 1, 0, 0, 0]]))
-    assert features.tolist() == [[3, 9, 3, 6, 4, 6]]
+    assert np.column_stack([*features.values()]).tolist() == [[3, 9, 3, 6, 4, 6]]
 
 
 def test_delays_worked_by_hand():
@@ -119,7 +119,7 @@ def test_preference_lists_are_followed_where_they_can_be():
     lists = PreferenceLists(schedules)
 
     def sequence(on_a, on_b):
-        return lists.express(np.uint32([[*on_a, *on_b, 0, 1, 2, *[0] * 5]]))[0, :5].tolist()
+        return lists.decode(np.uint32([[*on_a, *on_b, 0, 1, 2, *[0] * 5]]))[0, :5].tolist()
 
     assert sequence([0, 1, 2], [0, 1, 2]) == [0, 0, 2, 1, 1]
     assert sequence([1, 0, 2], [1, 0, 2]) == [1, 2, 1, 0, 0]

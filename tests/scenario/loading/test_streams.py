@@ -112,7 +112,7 @@ def test_plan_samples_the_same_failures_for_an_unchanged_machine():
     def completions(changes):
         only_mill = {"arrivals.products.P.operations": [{"times": {"Mill": 8}}]}
         book = OrderBook(shopsim.load(STREAMS, overrides=only_mill | changes), 0)
-        in_turn = book.running()._replace(order=np.arange(len(book.tasks)))
+        in_turn = book.running()._replace(order=np.arange(len(book.open_steps)))
         return sampled(book.shop, book.problem, in_turn, 20, 0)
 
     assert np.array_equal(completions({}), completions(SAW_CHANGED))

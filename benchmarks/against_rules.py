@@ -64,7 +64,7 @@ def one_run(shop, agent: str, seed: int, listed: bool) -> list[float]:
     return [summary["weighted_tardiness"], process_time() - started, summary["instability"]]
 
 
-class Entry(NamedTuple):
+class Result(NamedTuple):
     change: float
     """From the best rule's weighted tardiness, in percent."""
 
@@ -74,26 +74,26 @@ class Entry(NamedTuple):
     instability: float
 
 
-class Contest:
+class AgainstBestRule:
     def __init__(self, title: str, source, changes: dict | None = None, seeds: int = 20) -> None:
         self._source, self._changes, self._seeds = source, changes or {}, seeds
         shop = shopsim.load(source, overrides=changes)
         rules = shopsim.compare(shop, "rules+all", replications=seeds)
         best, results = rules.ranking.agent[0], rules.results
-        self._rival = results[results.agent == best].weighted_tardiness.to_numpy()
+        self._best_rule = results[results.agent == best].weighted_tardiness.to_numpy()
         print(
-            f"{title}: {best} {self._rival.mean():.2f}, bound {results.tardiness_bound.mean():.2f}"
+            f"{title}: {best} {self._best_rule.mean():.2f}, bound {results.tardiness_bound.mean():.2f}"
         )
 
-    def enter(self, agent: str, listed: bool = False, changes: dict | None = None) -> Entry:
+    def run(self, agent: str, listed: bool = False, changes: dict | None = None) -> Result:
         shop = shopsim.load(self._source, overrides=self._changes | (changes or {}))
         runs = (delayed(one_run)(shop, agent, seed, listed) for seed in range(self._seeds))
         tardiness, seconds, instability = np.array(Parallel(-1)(runs)).T
-        change, _, high = interval(100 * (tardiness - self._rival) / self._rival.mean())
+        change, _, high = interval(100 * (tardiness - self._best_rule) / self._best_rule.mean())
         print(
             f"  {Path(agent).name}{', listed' * listed} {changes or ''}: {tardiness.mean():.2f}, "
             f"{change:+.1f}% ± {high - change:.1f}, {seconds.mean():.0f} s, "
             f"instability {instability.mean():.0f}",
             flush=True,
         )
-        return Entry(change, high - change, instability.mean())
+        return Result(change, high - change, instability.mean())
