@@ -82,7 +82,8 @@ class AgainstBestRule:
         best, results = rules.ranking.agent[0], rules.results
         self._best_rule = results[results.agent == best].weighted_tardiness.to_numpy()
         print(
-            f"{title}: {best} {self._best_rule.mean():.2f}, bound {results.tardiness_bound.mean():.2f}"
+            f"{title}: {best} {self._best_rule.mean():.2f}, "
+            f"bound {results.tardiness_bound.mean():.2f}"
         )
 
     def run(self, agent: str, listed: bool = False, changes: dict | None = None) -> Result:
