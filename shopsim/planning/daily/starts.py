@@ -41,9 +41,9 @@ def by_job_orders(book: OrderBook, budget: Budget, workers: int, seed: int) -> I
     def due_dates(turn: int) -> tuple[Floats, ...]:
         return () if budget.stopped else _due_dates(book, _LEAD_FACTORS[turn], seed, turn)
 
-    open_steps = [partial(due_dates, turn) for turn in range(len(_LEAD_FACTORS))]
+    tasks = [partial(due_dates, turn) for turn in range(len(_LEAD_FACTORS))]
     rules = [built_in_rule("edd"), built_in_rule("slack")]
-    for dates in (each for pair in side_by_side(open_steps, workers, budget) for each in pair):
+    for dates in (each for pair in side_by_side(tasks, workers, budget) for each in pair):
         due = np.zeros(len(book.world.job_names), np.int64)
         due[[state.index for state in book.states]] = dates
         for order, choices in book.orders.rules_plans(rules, due):
