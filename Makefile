@@ -12,7 +12,7 @@ test: .venv/installed-dev
 # Kernels index without checks, so the tests that drive them run again with checks on.
 test-bounds: .venv/installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 --dist worksteal tests/kernels tests/search \
-		tests/planning tests/api/test_solve.py tests/floor/test_properties.py -k "not floor_gives and not tiny_shop"
+		tests/planning tests/api/test_solve.py tests/floor/test_*properties.py -k "not floor_gives and not tiny_shop"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -29,6 +29,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.solve
 	$(BIN)/python -m benchmarks.anticipate
+	$(BIN)/python -m benchmarks.side_constraints
 	$(BIN)/python -m benchmarks.plan
 	$(BIN)/python -m benchmarks.lookahead
 	$(BIN)/python -m benchmarks.evolution

@@ -51,7 +51,7 @@ def listed() -> None:
 
 
 def elsewhere() -> None:
-    for path in sorted(SHOPS.glob("*.toml")):
+    for path in (SHOPS / name for name in ("bottleneck.toml", "flow.toml")):
         entry = AgainstBestRule(path.stem, path).run("anticipate")
         target(f"{path.stem}: the high end of the interval", entry.change + entry.error, below=0)
 

@@ -23,6 +23,7 @@ SETS = {
     "mk01-mk10": ([f"fjsp/mk{n:02}.fjs" for n in range(1, 11)], 2),
     "la01-la40": ([f"jsp/la{n:02}.txt" for n in range(1, 41)], 1),
     "setups": ([f"setups/Fattahi_setup_{n:02}.fjs" for n in range(1, 17)], 1),
+    "assembly": (["assembly/*.txt"], 1.5),
     "Hurink": ([f"fjsp/{kind}data-la{n}.fjs" for kind in "erv" for n in (21, 36)], None),
     "Taillard": ([f"jsp/ta{n:02}.txt" for n in (1, 11, 21, 41)], None),
 }
@@ -31,6 +32,7 @@ SETS = {
 def cp_sat(scenario) -> float:
     model = pyjobshop.Model()
     machines = {each["name"]: model.add_machine() for each in scenario.document["machines"]}
+    lasts, waits = {}, []
     for listed in scenario.document["jobs"]:
         job, before = model.add_job(), None
         for operation in listed["operations"]:
@@ -39,7 +41,10 @@ def cp_sat(scenario) -> float:
                 model.add_mode(task, machines[name], time)
             if before is not None:
                 model.add_end_before_start(before, task)
-            before = task
+            before = lasts[listed["name"]] = task
+            waits += [(name, task) for name in operation.get("after", ())]
+    for name, task in waits:
+        model.add_end_before_start(lasts[name], task)
     return model.solve(time_limit=SECONDS, num_workers=CORES, display=False).objective
 
 
@@ -54,7 +59,7 @@ def main(names: Sequence[str] = ()) -> None:
         sys.exit(f"There is no set {', '.join(unknown)}. Choose from: {', '.join(SETS)}.")
     for name in names or SETS:
         (files, most), gaps = SETS[name], defaultdict(list)
-        for path in (data_folder() / file for file in files):
+        for path in (each for file in files for each in sorted(data_folder().glob(file))):
             scenario, best = shopsim.load(path), best_known(path)
             solution = shopsim.solve(scenario, seconds=SECONDS, workers=CORES)
             found = {"shopsim": solution.summary["makespan"]}

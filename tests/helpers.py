@@ -5,7 +5,10 @@ import json
 from pathlib import Path
 
 import shopsim
+from shopsim.agents.following import Follower
 from shopsim.experiment.simulation import run_scenario
+from shopsim.model.plan import SavedStep
+from shopsim.model.time import to_ticks
 from shopsim.scenario.scenario import build_scenario
 
 TESTS = Path(__file__).parent
@@ -19,6 +22,10 @@ def job(name, *operations, **keys):
     return {"name": name, "operations": tables, **keys}
 
 
+def on(machine, time, **keys):
+    return {"times": {machine: time}, **keys}
+
+
 def shop(machines, *jobs, **keys):
     """`machines` is a string of one-letter names, or the keys of each by name."""
     machines = {name: {} for name in machines} if isinstance(machines, str) else machines
@@ -28,6 +35,17 @@ def shop(machines, *jobs, **keys):
 
 def scenario(document):
     return build_scenario(document, "shop.toml", "shop")
+
+
+def follower(schedule):
+    """The agent that follows a data frame with a row for each operation."""
+    rows = schedule[(schedule.end > schedule.start) & schedule.machine.notna()]
+    rows = rows.assign(begin=rows.get("setup_start", rows.start).fillna(rows.start))
+    steps = [
+        SavedStep(r.job, r.operation - 1, r.machine, *map(to_ticks, (r.begin, r.start, r.end)))
+        for r in rows.sort_values("start", kind="stable").itertuples()
+    ]
+    return Follower("plan", steps)
 
 
 def log_text(document, agent="spt", seed=0):

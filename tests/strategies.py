@@ -96,3 +96,58 @@ def shops(draw, certain=False, most_jobs=7):
     )
     jobs = [each | {"name": f"J{number}"} for number, each in enumerate(jobs)]
     return {"time_unit": "hours", "machines": machines, "jobs": jobs}
+
+
+# Each of these meets each of `SHIFTS` at some time of the week.
+WORKER_SHIFTS = (["00:30-07:00"], ["05:00-13:00"], ["Mon 01:00-02:45", "Mon-Fri 04:00-23:00"])
+policies = st.sampled_from(
+    [
+        {"policy": "conwip", "limit": 1},
+        {"policy": "conwip", "limit": 3},
+        {"policy": "lums-cor", "norm": 2, "period": 2.5, "allowance": 1},
+        {"policy": "lums-cor", "norm": 6, "period": 1},
+    ]
+)
+
+
+@st.composite
+def constrained_shops(draw, certain=False, most_jobs=7):
+    """Shops with any mix of workers, tools, batches, assembly and order release."""
+    document = draw(shops(certain, most_jobs))
+    machines, jobs = document["machines"], document["jobs"]
+    often = st.sampled_from([True, True, False])
+    if draw(often):
+        names = st.lists(
+            st.sampled_from([each["name"] for each in machines]), min_size=1, unique=True
+        )
+        worker = _optional(
+            count=st.just(2),
+            machines=names,
+            during=st.just("setup"),
+            shifts=st.sampled_from(WORKER_SHIFTS),
+            holidays=periods,
+        )
+        workers = draw(st.lists(worker, min_size=1, max_size=3))
+        document["workers"] = [each | {"name": f"W{n}"} for n, each in enumerate(workers)]
+        for machine in machines:
+            if machine.get("on_failure") == "restart" and "failures" in machine:
+                machine["failures"] = machine["failures"] | {"clock": "busy"}
+    for machine in machines:
+        machine |= draw(_optional(batch=st.integers(2, 3)))
+    if has_tools := draw(often):
+        document["tools"] = [{"name": "T"}, {"name": "U", "count": 2}]
+    order = draw(st.permutations([job["name"] for job in jobs])) if draw(often) else []
+    for job in jobs:
+        job["operations"] = [dict(each) for each in job["operations"]]
+        earlier = order[: order.index(job["name"])] if order else []
+        for operation in (each for each in job["operations"] if not each.get("running")):
+            if has_tools and "times" in operation:
+                operation["tools"] = list(draw(st.sampled_from(["", "T", "U", "TU", "UU"])))
+            if earlier and draw(st.integers(0, 2)) == 0:
+                operation["after"] = draw(
+                    st.lists(st.sampled_from(earlier), min_size=1, max_size=2)
+                )
+    running = [job["operations"][0] for job in jobs if job["operations"][0].get("running")]
+    if has_tools and running and "times" in running[0]:
+        running[0]["tools"] = ["T"]
+    return document | draw(_optional(release=policies))

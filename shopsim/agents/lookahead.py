@@ -9,6 +9,7 @@ from pydantic import Field
 
 from shopsim.agents.dispatching.agent import Dispatcher
 from shopsim.kernels.dispatching.rollouts import CHOICE, Expectations, Weights, roll_out
+from shopsim.kernels.dispatching.side_state import new_state_side
 from shopsim.kernels.dispatching.state import ShopArrays, State, new_state
 from shopsim.kernels.random import new_stream
 from shopsim.kernels.records import NONE
@@ -84,7 +85,7 @@ class Lookahead(Agent):
             "heavy load": planned,
             "failure": view.failed,
             "repair": view.repaired,
-            "urgent": any(each.job.weight >= URGENT_WEIGHT for each in view.arrived),
+            "urgent": any(each.job.urgency.weight >= URGENT_WEIGHT for each in view.arrived),
         }
         if (trigger := _first(happened)) is None:
             return None
@@ -99,6 +100,8 @@ class Lookahead(Agent):
         return likely[self._best(view, [(job, first + ranks.index(m.index)) for m in likely])]
 
     def choose(self, view: View, machine: MachineState) -> JobState:
+        if machine.batch:  # the rule fills a batch up
+            return self.rule.choose(view, machine)
         likely: list[JobState] = []
         rest = list(machine.queue)
         while rest and len(likely) < _CHOICES and not (likely and self._futures(view, 0, 2) < 1):
@@ -162,7 +165,13 @@ class Lookahead(Agent):
     def _set_present(self, view: View, expected: Expectations) -> ShopArrays:
         if (jobs := len(view.jobs) + expected.arrivals) > len(self._states[0].jobs):
             self._states = self._new_states(2 * jobs)
-        return self._forecaster.set_present(self._states[0], view)
+        shop, present = self._forecaster.set_present(self._states[0], view)
+        future, trial = (
+            each._replace(side=shop.side and new_state_side(shop.side, len(each.jobs)))
+            for each in self._states[1:]
+        )
+        self._states = present, future, trial
+        return shop
 
 
 def _first(happened: dict[str, object]) -> str | None:

@@ -11,16 +11,10 @@ from shopsim.model.errors import ShopsimWarning
 from shopsim.model.plan import Front, Plan
 from shopsim.model.time import to_ticks
 from shopsim.model.view import View
+from shopsim.planning.open_jobs import OpenJob, modified_due_date, open_jobs
 from shopsim.planning.rescheduling.options import ReschedulingOptions
 from shopsim.planning.rescheduling.population import first_population
-from shopsim.planning.snapshot import (
-    OpenJob,
-    Snapshot,
-    SnapshotBuilder,
-    modified_due_date,
-    open_job,
-    slots_of,
-)
+from shopsim.planning.snapshot import Snapshot, SnapshotBuilder, begins_of, slots_of
 from shopsim.readers.plans.saved_plan import read_saved_plan
 from shopsim.search.memetic import Memetic
 from shopsim.search.optimiser import Budget, Search
@@ -67,7 +61,8 @@ class Rescheduler(Agent):
         front = Front(schedules.objectives, search.front.objectives, weights)
         choice = self.options.choose_from(front)
         slots = slots_of(schedules, snapshot, search.front.genes[choice])
-        return Plan(slots, trigger, front=front, choice=choice)
+        begins = begins_of(schedules, snapshot, search.front.genes[choice])
+        return Plan(slots, trigger, front=front, choice=choice, begins=begins)
 
     def search(
         self, snapshot: Snapshot, is_first: bool, view: View | None, *seed: int
@@ -100,7 +95,9 @@ class Rescheduler(Agent):
         happened = {
             "failure": view.failed,
             "repair": view.repaired,
-            "urgent": any(each.job.weight >= options.urgent_weight for each in view.arrived),
+            "urgent": any(
+                each.job.urgency.weight >= options.urgent_weight for each in view.arrived
+            ),
             "arrival": view.arrived,
         }
         if view.plan is None or not view.plan.binding:
@@ -114,12 +111,13 @@ class Rescheduler(Agent):
 
     def _has_backlog(self, view: View) -> bool:
         """Whether all planned work is done and enough jobs wait; at the end, any is enough."""
-        if not (view.all_arrived or self._beyond_horizon or "backlog" in self.options.triggers):
+        no_more_come = view.all_arrived or bool(view.pool)  # a pool waits for work to be done
+        if not (no_more_come or self._beyond_horizon or "backlog" in self.options.triggers):
             return False
         if any(machine.planned or (machine.job and machine.up) for machine in view.machines):
             return False
-        waiting = filter(None, (open_job(view, state) for state in view.jobs.values()))
-        enough = 0 if view.all_arrived else self.options.backlog
+        waiting = open_jobs(view, view.jobs.values())
+        enough = 0 if no_more_come else self.options.backlog
         return next(islice(waiting, enough, None), None) is not None
 
     def _open_jobs(self, view: View) -> list[OpenJob]:
@@ -127,7 +125,7 @@ class Rescheduler(Agent):
         states, room, jobs = list(view.jobs.values()), self.options.horizon, []
         if sum(len(state.job.operations) - state.step for state in states) > room:
             states.sort(key=partial(modified_due_date, view.now))
-        for job in filter(None, (open_job(view, state) for state in states)):
+        for job in open_jobs(view, states):
             if room <= 0:
                 self._note_horizon()
                 break

@@ -8,6 +8,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from shopsim.agents.following import Follower
 from shopsim.api.arguments import check_types
 from shopsim.api.budgets import budget_of
 from shopsim.api.load import (
@@ -20,9 +21,11 @@ from shopsim.api.load import (
     worker_count,
 )
 from shopsim.experiment.folder import PLAN_RESULTS, Folder, folder_for
-from shopsim.experiment.simulation import Progress
+from shopsim.experiment.simulation import Progress, simulate
+from shopsim.floor.floor import Floor
+from shopsim.log.history import History
 from shopsim.log.planned import planned_history
-from shopsim.log.tables import schedule_table
+from shopsim.log.tables import schedule_table, workers_table
 from shopsim.log.writer import Header
 from shopsim.model.errors import InputError, ShopsimWarning
 from shopsim.model.time import LONGEST, TICKS, Clock, to_ticks
@@ -35,7 +38,7 @@ from shopsim.readers.plans.previous_plan import read_previous_plan
 from shopsim.report.daily import tables, text
 from shopsim.report.daily.rows import PlanRows
 from shopsim.scenario.loading.now import PRESENT, When
-from shopsim.scenario.loading.sources import load_tiny
+from shopsim.scenario.loading.sources import tiny_shops_like
 from shopsim.scenario.scenario import Scenario
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import stopping_on_interrupt
@@ -49,13 +52,22 @@ _MOST_SAMPLED = 100_000_000  # completions
 _WIDTH = 100
 
 
+def _history(today: PlanWithOdds, header: Header) -> History:
+    """Who attends which work, and when jobs leave the pool, is the floor's to say."""
+    book = today.book
+    if book.problem.side is None:
+        return planned_history(today, header)
+    follower = Follower("plan", book.executor.saved(today.execution))
+    return simulate(Floor(book.world, follower), header, None, None)[0]
+
+
 class DailyPlan:
     """Today's plan, with each order's odds and with what would help."""
 
     def __init__(self, today: PlanWithOdds) -> None:
         scenario, seed = today.book.scenario, today.request.seed
         header = Header(scenario.name, "plan", seed, 0, scenario.shop, scenario.shop_document())
-        self._found = PlanRows(today, planned_history(today, header))
+        self._found = PlanRows(today, _history(today, header))
 
         self.interrupted = today.request.budget.stopped
         """Whether Ctrl-C cut the search short. The plan is then the best so far."""
@@ -122,6 +134,11 @@ class DailyPlan:
         return tables.machines_table(self._found).frame()
 
     @property
+    def workers(self) -> Any:
+        """A data frame with each worker's stints at machines, in the order of the work."""
+        return workers_table(self._found.history).frame()
+
+    @property
     def levers(self) -> Any:
         """A data frame with each change of capacity that was tried, the largest gain first."""
         return tables.levers_table(self._found).frame()
@@ -159,6 +176,8 @@ class DailyPlan:
         folder.table("dispatch.csv", tables.dispatch_table(found))
         folder.table("orders.csv", tables.orders_table(found))
         folder.table("machines.csv", tables.machines_table(found))
+        if found.book.shop.workers:
+            folder.table("workers.csv", workers_table(found.history))
         folder.table("levers.csv", tables.levers_table(found))
         with folder.binary("plan.xlsx") as book:
             write_workbook(book, found)
@@ -223,7 +242,8 @@ def plan(
     folder = None if out is None else folder_for(out, force, PLAN_RESULTS, keep_earlier=renews)
     request = Request(budget, worker_count(workers), seed, samples, confidence, carried, frozen)
     if seconds:  # so that compiling does not eat the time
-        plan_today(OrderBook(load_tiny(), 0), Request(Budget(100), 1, 0, 2, confidence))
+        tiny = OrderBook(tiny_shops_like(shop)[-1], 0)
+        plan_today(tiny, Request(Budget(100), 1, 0, 2, confidence))
     budget.restart()
     with stopping_on_interrupt(budget):
         result = DailyPlan(plan_today(book, request))

@@ -68,6 +68,7 @@ class WhatIf(Run):
                 signed(change, name),
             )
             for name, change in self._differences().items()
+            if name != "mean_shop_time" or self._header.shop.release
         ]
         title = f"{self._title()}, against {self.logged._header.agent}"
         sections = [Section(title, ("Measure", "Logged", "New", "Difference"), measures)]

@@ -14,9 +14,9 @@ from shopsim.experiment.folder import Folder, folder_for
 from shopsim.experiment.replication import Replication, compiled_form
 from shopsim.experiment.simulation import Progress, header_for, run_scenario
 from shopsim.log.history import NOT_YET, History
-from shopsim.log.lateness import DETAIL_PARTS, PARTS, Lateness
+from shopsim.log.lateness import PARTS, Lateness, possible_parts
 from shopsim.log.measures import Measures
-from shopsim.log.tables import Table, jobs_table, schedule_table
+from shopsim.log.tables import Table, jobs_table, schedule_table, workers_table
 from shopsim.log.writer import Header
 from shopsim.model.agent import Agent
 from shopsim.model.errors import InputError, suggest
@@ -78,7 +78,7 @@ class Run:
         parts = Lateness(history, jobs).parts
         rows = ([history.job_names[job], *map(to_units, parts(job).values())] for job in jobs)
         frame = Table(["job", *PARTS], rows).frame()
-        return frame if history.jobs.details else frame.drop(columns=list(DETAIL_PARTS))
+        return frame[["job", *possible_parts(history)]]
 
     def plot(self, kind: str = "gantt", *, index: int = 0, axes: "Axes | None" = None) -> "Axes":
         """Draw `gantt`, `wip`, `utilisation`, `lateness`, or the `front` of a plan by its index."""
@@ -88,7 +88,8 @@ class Run:
 
         if kind not in (*FIGURES, "front"):
             raise InputError(f"unknown plot '{kind}'. {suggest(kind, [*FIGURES, 'front'])}")
-        rows = len(self._header.shop.machines) if kind == "gantt" else 7
+        shop = self._header.shop
+        rows = len(shop.machines) + len(shop.workers) if kind == "gantt" else 7
         axes = axes or new_axes(min(1.8 + 0.3 * rows, 20), shown=True)
         if kind == "front":
             return front_of_plan(self._history, index, axes)
@@ -98,9 +99,7 @@ class Run:
         return f"{self._header.scenario} under {self._header.agent}, seed {self._header.seed}"
 
     def _sections(self) -> list[Section]:
-        return [
-            Section(self._title(), (), summary_rows(self._measures, self._header.shop.clock), "<><")
-        ]
+        return [Section(self._title(), (), summary_rows(self._measures, self._header.shop), "<><")]
 
     def __repr__(self) -> str:
         return "\n\n".join(section.text() for section in self._sections())
@@ -113,6 +112,8 @@ class Run:
 
         folder.table("schedule.csv", schedule_table(self._history))
         folder.table("jobs.csv", jobs_table(self._history))
+        if self._header.shop.workers:
+            folder.table("workers.csv", workers_table(self._history))
         with folder.text("report.html") as file:
             write_run_page(file, self._history, self._measures, self._sections(), self._notes)
         folder.json("summary.json", self.summary)

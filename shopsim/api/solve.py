@@ -21,7 +21,7 @@ from shopsim.planning.fixed_orders.request import SolveRequest
 from shopsim.planning.wearing.machine import COSTS, GENERATOR, WearingMachine
 from shopsim.readers.inputs import note_read, recording_reads
 from shopsim.scenario.loading.now import When
-from shopsim.scenario.loading.sources import load_tiny
+from shopsim.scenario.loading.sources import tiny_shops_like
 from shopsim.scenario.scenario import Scenario
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import stopping_on_interrupt
@@ -74,7 +74,7 @@ def solve(
         raise InputError("the wearing machine has no dates. Leave out now.")
     subject = scenario if isinstance(scenario, WearingMachine) else as_scenario(scenario, now)
     problem, label, method = _problem_for(subject, objectives, algorithm, options)
-    request = problem.request(method, seed, worker_count(workers))
+    request = problem.request(label, method, seed, worker_count(workers))
     budget = budget_of(
         seconds, evaluations, "evaluations", progress, method.default_evaluations(request)
     )
@@ -126,7 +126,15 @@ def _problem_for(
 def _compile(subject: Scenario | WearingMachine, objectives: tuple[str, ...], label: str) -> None:
     """A tiny problem of the same kind, so that compiling does not eat a budget of seconds."""
     if isinstance(subject, WearingMachine):
-        problem, _, method = _problem_for(wearing_machine(jobs=3), None, None, {})
+        posed = [_problem_for(wearing_machine(jobs=3), None, None, {})]
     else:
-        problem, _, method = _problem_for(load_tiny(), objectives, catalogue.method_name(label), {})
-    method.solve(problem.request(method, 0, 1), Budget(_WARM_UP))
+        name = catalogue.method_name(label)
+        posed = [_problem_for(tiny, objectives, name, {}) for tiny in tiny_shops_like(subject)]
+    for problem, _, method in posed:
+        request = problem.request(label, method, 0, 1)
+        is_slow = (
+            isinstance(request, SolveRequest)
+            and request.orders.problem.side
+            and request.uncertainty.names
+        )
+        method.solve(request, Budget(_WARM_UP // (10 if is_slow else 1)))

@@ -19,6 +19,7 @@ from shopsim.model.job import Job, Operation
 from shopsim.model.job_table import Floats
 from shopsim.model.shop import Machine, Shop
 from shopsim.model.time import Clock, to_ticks
+from shopsim.model.world import World
 from shopsim.planning.fixed_orders.catalogue import METHODS, WEARING_METHODS
 from shopsim.planning.fixed_orders.objectives import PLAIN, Objective, objective_names
 from shopsim.planning.fixed_orders.request import SolveRequest
@@ -47,6 +48,18 @@ def _check_population(method: Any, operations: int, simulates: bool) -> None:
         )
 
 
+def _side_constraints(world: World) -> list[str]:
+    shop = world.shop
+    found = {
+        "workers": shop.workers,
+        "tools": shop.tools,
+        "batch machines": any(machine.batch > 1 for machine in shop.machines),
+        "assembly": world.jobs.has_assembly,
+        "order release": shop.release,
+    }
+    return [name for name, stated in found.items() if stated]
+
+
 class ShopProblem:
     methods = METHODS
 
@@ -60,11 +73,16 @@ class ShopProblem:
         }
         self._notes: list[str] = []
 
-    def request(self, method: Any, seed: int, workers: int) -> SolveRequest:
+    def request(self, label: str, method: Any, seed: int, workers: int) -> SolveRequest:
         world = as_in_the_papers(
             draw_world(self._scenario, seed), self.objectives, seed, self._notes
         )
         _check_population(method, len(world.jobs.delay), bool({*EXPECTED} & {*self.objectives}))
+        if method.fits and (features := _side_constraints(world)):
+            raise InputError(
+                f"algorithm {label} is a paper's own, and knows no {' or '.join(features)}. "
+                "Leave out --algorithm."
+            )
         orders = Orders(world)
         uncertainty = Uncertainty(orders, self.objectives, method, seed)
         return SolveRequest(
@@ -79,7 +97,7 @@ class ShopProblem:
         @lru_cache(maxsize=1)
         def history(index: int) -> History:
             """A plan's times come from the floor, so they are what following it would give."""
-            agent: Agent = Follower(label, request.orders.saved_plan(genes[index]))
+            agent: Agent = Follower(label, request.saved_plan(genes[index]))
             header = header_for(self._scenario, agent, request.seed)
             return simulate(Floor(request.orders.world, agent), header, None, None)[0]
 
@@ -96,7 +114,7 @@ class WearingProblem:
         )
         self.weights = (1 / len(self.objectives),) * len(self.objectives)
 
-    def request(self, method: Any, seed: int, workers: int) -> WearingRequest:
+    def request(self, label: str, method: Any, seed: int, workers: int) -> WearingRequest:
         streams, mtbf = Streams(seed).child(10), self._machine.settings.mtbf
         plans = WearingPlans(self._machine.drawn(seed), streams.rng(0))
         _check_population(method, plans.count, simulates=True)

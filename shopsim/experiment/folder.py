@@ -23,13 +23,20 @@ RESULTS = (
     LOG,
     "schedule.csv",
     "jobs.csv",
+    "workers.csv",
     "results.csv",
     "changes.csv",
     "front.csv",
     "points.csv",
     "report.html",
 )
-_OF_A_PLAN = ("dispatch.csv", "orders.csv", "machines.csv", "levers.csv", "plan.xlsx")
+_OF_A_PLAN = (
+    "dispatch.csv",
+    "orders.csv",
+    "machines.csv",
+    "levers.csv",
+    "plan.xlsx",
+)
 PLAN_RESULTS = (*RESULTS, *_OF_A_PLAN)
 
 

@@ -37,9 +37,9 @@ class Replication:
         if (state := compiled_run.run(rule)) is None:
             return None
         seconds, machines = perf_counter() - started, state.machines
-        outcome = Outcome(
-            state.jobs["ready"], self._earliest, int(machines["processed"].sum()), self._up(state)
-        )
+        entries = state.side.jobs["entered"] if state.side else self._world.jobs.release
+        processed, up = int(machines["processed"].sum()), self._up(state)
+        outcome = Outcome(state.jobs["ready"], self._earliest, processed, up, entries)
         measures = measure(self._world.jobs, outcome, len(machines), self._scenario.warmup_jobs)
         return measures | {"decision_seconds": seconds}
 
@@ -49,7 +49,8 @@ class Replication:
 
     @cached_property
     def _earliest(self) -> Ints:
-        return earliest_completions(self._world.shop, self._world.jobs, self._compiled_run.outages)
+        world, run = self._world, self._compiled_run
+        return earliest_completions(world.shop, world.jobs, run.links, run.outages)
 
     def _up(self, state: State) -> int:
         """A machine that is still down has the start of its outage, negated, in `lost`."""

@@ -36,7 +36,7 @@ def simulate(
     floor: Floor, header: Header, log: TextIO | None, progress: Progress | None
 ) -> tuple[History, Measures]:
     """Whatever stops the run, its log gets a last event that says so."""
-    history = History(header)
+    history, view = History(header), floor.view
     writer = LogWriter(log, header) if log else None
 
     def record(events: list[Event]) -> None:
@@ -48,7 +48,7 @@ def simulate(
         for events in floor.run():
             record(events)
             if progress:
-                progress(len(history.job_names) - len(floor.view.jobs), floor.job_count)
+                progress(len(history.job_names) - len(view.jobs) - len(view.pool), floor.job_count)
     except BaseException as error:
         if writer and not isinstance(error, OSError):
             writer.write(floor.close("failed" if isinstance(error, Exception) else "interrupted"))

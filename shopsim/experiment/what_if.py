@@ -11,6 +11,7 @@ from shopsim.floor.floor import Floor
 from shopsim.log.history import NOT_YET, History
 from shopsim.log.measures import Measures
 from shopsim.model.agent import Agent, name_of
+from shopsim.model.job_table import JobTable
 from shopsim.model.plan import Plan
 from shopsim.model.time import NEVER, to_units
 from shopsim.model.view import JobState, MachineState, View
@@ -33,9 +34,9 @@ class Recording(Agent):
         )
         takes_time = np.minimum.reduceat(jobs.time, jobs.first_option[:-1]) > 0
         taken = np.column_stack([begins, operations.machine, operations.job])
-        self._choices = {
-            (t, m): job for t, m, job in taken[takes_time & (begins != NOT_YET)].tolist()
-        }
+        self._choices: dict[tuple[int, int], set[int]] = {}
+        for time, machine, job in taken[takes_time & (begins != NOT_YET)].tolist():
+            self._choices.setdefault((time, machine), set()).add(job)
         self._times = sorted({*self._plans, *(time for time, _ in self._choices)})
 
     def plan(self, view: View) -> Plan | None:
@@ -45,7 +46,8 @@ class Recording(Agent):
         return view.machines[self._routes[view.now, job.index]]
 
     def choose(self, view: View, machine: MachineState) -> JobState | None:
-        return view.jobs.get(self._choices.get((view.now, machine.index), -1))
+        chosen = self._choices.get((view.now, machine.index), ())
+        return next((job for job in machine.queue if job.index in chosen), None)
 
     def wake(self, view: View) -> int | None:
         later = bisect_right(self._times, view.now)
@@ -64,7 +66,7 @@ def world_of(history: History) -> World:
     ]
     return World(
         history.shop,
-        history.jobs,
+        _without_missing_components(history),
         history.job_names,
         history.families,
         outages,
@@ -73,9 +75,17 @@ def world_of(history: History) -> World:
     )
 
 
+def _without_missing_components(history: History) -> JobTable:
+    """A log that was cut short may name some that had not arrived."""
+    jobs, names = history.jobs, set(history.job_names)
+    if not (jobs.details and jobs.has_assembly):
+        return jobs
+    after = (tuple(name for name in each if name in names) for each in jobs.details.after)
+    return jobs._replace(details=jobs.details._replace(after=np.fromiter(after, object)))
+
+
 def recorded_floor(logged: History, until: int) -> Floor:
-    script = Recording(logged, logged.header.agent)
-    floor = Floor(world_of(logged), script)
+    floor = Floor(world_of(logged), Recording(logged, logged.header.agent))
     for time, name in logged.handovers:
         if time < until:
             floor.hand_over(time, Recording(logged, name))

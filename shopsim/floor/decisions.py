@@ -59,7 +59,8 @@ class DecisionChecker:
             slots = in_start_order(map(_whole_slot, plan.slots))
             expires = None if plan.expires is None else int(plan.expires)
             trigger, binding = str(plan.trigger), bool(plan.binding)
-            plan = Plan(slots, trigger, binding, plan.front, plan.choice, expires)
+            begins = {key: max(0, int(time)) for key, time in plan.begins.items()}
+            plan = Plan(slots, trigger, binding, plan.front, plan.choice, expires, begins)
         except (AttributeError, TypeError, ValueError, OverflowError):
             raise self._error(f"gave {plan!r:.80} where a Plan of Slots was due") from None
         if reason := why_illegal(slots, self._view.shop, self._view.jobs, self._view.now):

@@ -8,11 +8,14 @@ from typing import Literal
 import simpy
 
 from shopsim.floor.decisions import DecisionChecker
-from shopsim.floor.station import Station
+from shopsim.floor.pool import Pool
+from shopsim.floor.shared_station import SharedStation
+from shopsim.floor.starting import Starter
+from shopsim.floor.station import Station, leave_queue
 from shopsim.floor.timeline import ARRIVAL, CALL, HANDOVER, MOVE, Alarm, Timeline
 from shopsim.floor.watchdog import Watchdog
 from shopsim.model.agent import Agent
-from shopsim.model.events import Arrival, End, Event, Handover, NewPlan, Work, new_work
+from shopsim.model.events import Arrival, End, Event, Handover, NewPlan, Release, Work, new_work
 from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.job_table import unpack
 from shopsim.model.plan import Plan
@@ -33,9 +36,15 @@ class Floor:
         )
         self.view = View(world.shop, states, world.agent_seed)
         self.decisions = DecisionChecker(agent, self.view)
+        kind = SharedStation if world.shop.shares_resources else Station
         self._stations = [
-            Station(self._timeline, world, state, self._end_stage, self._switch) for state in states
+            kind(self._timeline, world, self.view, state, self._end_stage, self._switch)
+            for state in states
         ]
+        shared = [each for each in self._stations if isinstance(each, SharedStation)]
+        self._starter = shared and Starter(self.view, self._timeline, shared, self._actual_time)
+        self._pool = world.shop.release and Pool(world.shop.release, self.view, self._timeline)
+        self._has_assembly, self._more_to_come = world.jobs.has_assembly, True
         self._actual: dict[int, ActualTimes] = {}
         self._following, self._grid = False, world.shop.grid
         self._wake: Alarm | None = None
@@ -43,6 +52,9 @@ class Floor:
 
         self._ready: list[JobState] = []
         """Jobs to be routed at this instant."""
+
+        self._held: list[JobState] = []
+        """Jobs whose operation waits for other jobs."""
 
         self._unrouted: list[JobState] = []
         """Jobs that had none of their several machines up."""
@@ -66,6 +78,8 @@ class Floor:
             timeline.advance(view.now)
             if len(events) == known and not timeline.called:
                 continue  # only a cancelled alarm
+            if self._held or self._pool:
+                self._admit()
             timeline.called = False
             if view.jobs or not view.all_arrived:
                 self._decide()
@@ -73,7 +87,7 @@ class Floor:
                 timeline.events = []
                 yield events
                 events = timeline.events
-            if view.all_arrived and view.jobs:
+            if not self._more_to_come and view.jobs:
                 watchdog.check(self.decisions.name)
 
     def hand_over(self, time: int, agent: Agent) -> None:
@@ -101,17 +115,42 @@ class Floor:
             timeline.events.append(Arrival(job.release, job, actual))
             if actual:
                 self._actual[index] = actual
-            view.jobs[index] = state = JobState(index, job, job.operations[0])
-            view.arrived.append(state)
-            if state.operation.running:
-                (machine,) = state.operation.times
-                self._stations[machine].take_running(state, self._actual_time(state, machine))
-                self._machines_to_check.add(machine)
-            elif state.operation.not_before > job.release:
-                self._hold(state, state.operation.not_before)
+            state = JobState(index, job, job.operations[0])
+            if self._pool and not state.operation.running:
+                self._pool.add(state)
             else:
-                self._make_ready(state)
-        view.all_arrived = True
+                self._enter(state)
+        self._more_to_come, view.all_arrived = False, not view.pool
+
+    def _enter(self, job: JobState) -> None:
+        view, operation = self.view, job.operation
+        view.jobs[job.index] = job
+        view.arrived.append(job)
+        if self._pool:
+            self._pool.note_entry(job.job)
+        if operation.running:
+            (machine,) = operation.times
+            self._stations[machine].take_running(job, self._actual_time(job, machine))
+            self._machines_to_check.add(machine)
+        elif operation.not_before > view.now:
+            self._hold(job, operation.not_before)
+        else:
+            self._make_ready(job)
+
+    def _admit(self) -> None:
+        """Let on the jobs whose components are complete, and those that the pool releases."""
+        view = self.view
+        while True:
+            if supplied := [j for j in self._held if view.complete.issuperset(j.operation.after)]:
+                for job in sorted(supplied, key=_job_order):
+                    self._held.remove(job)
+                    self._make_ready(job, has_components=True)
+            elif self._pool and (released := self._pool.take_next()):
+                self._timeline.events.append(Release(view.now, released.index))
+                self._enter(released)
+            else:
+                break
+        view.all_arrived = not (self._more_to_come or view.pool)
 
     def _set_wake(self, _: object = None) -> None:
         self._timeline.call()
@@ -120,11 +159,15 @@ class Floor:
         if (time := self.decisions.wake()) is not None:
             self._wake = Alarm(self._timeline, time, CALL, self._set_wake)
 
-    def _make_ready(self, job: JobState) -> None:
+    def _make_ready(self, job: JobState, has_components: bool = False) -> None:
         view = self.view
         job.status, job.ready = "waiting", view.now
         while job.step < len(job.job.operations):
-            times = job.operation.times
+            if job.operation.after and not has_components:
+                job.status = "held"
+                self._held.append(job)
+                return
+            times, has_components = job.operation.times, False
             if times and 0 not in times.values():
                 if self._following:
                     self._machines_to_check.update(times)
@@ -139,12 +182,19 @@ class Floor:
                 return
         del view.jobs[job.index]
         self._actual.pop(job.index, None)
+        if self._has_assembly:
+            view.complete.add(job.job.name)
+        if self._pool:
+            self._pool.look_again()
 
     def _end_stage(self, station: Station, job: JobState) -> None:
         self._machines_to_check.add(station.index)
         if station.state.stage:
             self._timeline.call()
-        elif self._step_on(job, station.index):
+            return
+        if self._pool:
+            self._pool.note_change()
+        if self._step_on(job, station.index):
             self._make_ready(job)
 
     def _step_on(self, job: JobState, machine: int) -> bool:
@@ -187,10 +237,12 @@ class Floor:
             self._machines_to_check.add(machine.index)
             self._ready += self._unrouted
             self._unrouted = []
+            if self._pool:
+                self._pool.note_change()
         else:
             self.view.failed.append(machine.index)
             for job in [job for job in machine.queue if len(job.operation.times) > 1]:
-                self._leave_queue(job, machine)
+                leave_queue(job, machine)
                 self._ready.append(job)
 
     def _decide(self) -> None:
@@ -202,6 +254,9 @@ class Floor:
             self._ready = []
             for job in sorted(ready, key=_job_order) if len(ready) > 1 else ready:
                 self._route(job)
+        if self._starter:
+            self._starter.start_all(self._following, self.decisions.choose)
+            to_check.clear()
         for index in sorted(to_check):
             if self._serve(self._stations[index]):
                 to_check.remove(index)
@@ -229,7 +284,7 @@ class Floor:
             machine.planned.clear()
             self._machines_to_check.add(machine.index)
             while following and machine.queue:
-                self._leave_queue(machine.queue[0], machine)
+                leave_queue(machine.queue[0], machine)
         if following:
             self._ready, self._unrouted = [], []
         elif self._following:
@@ -258,13 +313,6 @@ class Floor:
         if machine.job is None:
             self._machines_to_check.add(machine.index)
 
-    def _leave_queue(self, job: JobState, machine: MachineState) -> None:
-        machine.queue.remove(job)
-        machine.queued_work -= job.operation.times[machine.index]
-        if job.operation.setups:
-            machine.queued_setup -= job.operation.setups.get(machine.index, 0)
-        job.machine = None
-
     def _serve(self, station: Station) -> bool:
         """Start what the machine can start. False if it must be looked at again regardless."""
         machine = station.state
@@ -286,7 +334,7 @@ class Floor:
         else:
             if (job := self.decisions.choose(machine)) is None:
                 return False
-            self._leave_queue(job, machine)
+            leave_queue(job, machine)
         station.take(job, self._actual_time(job, machine.index))
         return True
 

@@ -8,7 +8,7 @@ import simpy
 from shopsim.floor.timeline import CALL, COMPLETION, FAILURE, REPAIR, Alarm, Timeline
 from shopsim.model.events import Breakdown, new_work
 from shopsim.model.time import NEVER, NO_GRID
-from shopsim.model.view import JobState, MachineState, Stage
+from shopsim.model.view import JobState, MachineState, Stage, View
 from shopsim.model.world import World
 
 _NO_MORE = (NEVER, NEVER)
@@ -24,10 +24,12 @@ class Station:
         self,
         timeline: Timeline,
         world: World,
+        view: View,
         state: MachineState,
         on_stage_end: Callable[["Station", JobState], None],
         on_switch: Callable[[MachineState], None],
     ) -> None:
+        self.view = view
         self.state, self.index, self.machine = state, state.index, state.machine
         self._timeline, self._on_stage_end, self._on_switch = timeline, on_stage_end, on_switch
 
@@ -169,3 +171,11 @@ class Station:
         timeline = self._timeline
         timeline.events.append(Breakdown(timeline.instant, "repair" if up else "fail", self.index))
         self._on_switch(self.state)
+
+
+def leave_queue(job: JobState, machine: MachineState) -> None:
+    machine.queue.remove(job)
+    machine.queued_work -= job.operation.times[machine.index]
+    if job.operation.setups:
+        machine.queued_setup -= job.operation.setups.get(machine.index, 0)
+    job.machine = None

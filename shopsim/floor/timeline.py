@@ -5,9 +5,12 @@ from collections.abc import Callable
 import simpy
 
 from shopsim.model.events import Event
+from shopsim.model.time import NEVER
 
 # The order within an instant, with room to add a rank. Decisions come after all of these.
-COMPLETION, MOVE, REPAIR, FAILURE, ARRIVAL, HANDOVER, CALL = (phase << 40 for phase in range(1, 8))
+COMPLETION, MOVE, REPAIR, FAILURE, SHIFT_END, ARRIVAL, HANDOVER, CALL = (
+    phase << 40 for phase in range(1, 9)
+)
 
 
 class Alarm(simpy.Event):
@@ -41,7 +44,19 @@ class Timeline(simpy.Environment):
         self.called = False
         """Whether decisions are due at this instant even without an event."""
 
+        self._calls: set[int] = set()
+
     def call(self, _: object = None) -> None:
+        self.called = True
+
+    def call_at(self, time: int) -> None:
+        """Make decisions due at a later time."""
+        if self.instant < time < NEVER and time not in self._calls:
+            self._calls.add(time)
+            Alarm(self, time, CALL, self._called)
+
+    def _called(self, _: object) -> None:
+        self._calls.remove(self.instant)
         self.called = True
 
     def advance(self, time: int) -> None:

@@ -43,7 +43,7 @@ class Watchdog:
 
     def _why_impossible(self, job: JobState) -> str | None:
         """What keeps a job from ever going on, whatever the agent does."""
-        if job.status == "moving":
+        if job.status in ("moving", "held"):
             return None
         held = job.status == "working" and job.machine is not None
         stations = [s for s in self._stations if s.index in job.operation.times]
@@ -56,6 +56,12 @@ class Watchdog:
         return None
 
     def _why_not_started(self, job: JobState, agent: str) -> str:
+        if job.status == "held":
+            missing = [name for name in job.operation.after if name not in self._view.complete]
+            return f"waits for {some(missing)}"
+        tools, free = job.operation.tools, self._view.free_tools
+        if job.status == "waiting" and (lacking := [t for t in tools if free[t] < tools.count(t)]):
+            return f"waits for the tool {self._view.shop.tools[lacking[0]].name}"
         if job.machine is not None:
             return f"queues at {self._stations[job.machine].machine.name} and is not started"
         if (plan := self._view.plan) and any(slot.job == job.index for slot in plan.slots):

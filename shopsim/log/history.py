@@ -1,6 +1,8 @@
 """What a log's events add up to. A live run and a replay build it from the same events."""
 
 from array import array
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -9,10 +11,21 @@ import numpy as np
 
 from shopsim.kernels.timing.operations import goes_on
 from shopsim.log.writer import Header
-from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
+from shopsim.model.assembly import Links, links_of
+from shopsim.model.events import (
+    Arrival,
+    Attendance,
+    Breakdown,
+    End,
+    Event,
+    Handover,
+    NewPlan,
+    Release,
+    Work,
+)
 from shopsim.model.job_table import Ints, JobTable, JobTableBuilder
 from shopsim.model.plan import instability
-from shopsim.model.time import NEVER, NO_GRID, Interval
+from shopsim.model.time import NEVER, NO_GRID, Interval, merge, subtract
 
 NOT_YET = -1
 _UNKNOWN = array("q", [NOT_YET])
@@ -32,6 +45,15 @@ class Operations(NamedTuple):
     end: Ints
 
 
+class Stints(NamedTuple):
+    """Each time that a worker attended a machine. One that is not over lasts until the end."""
+
+    worker: Ints
+    machine: Ints
+    start: Ints
+    end: Ints
+
+
 class History:
     def __init__(self, header: Header) -> None:
         self.header, self.shop = header, header.shop
@@ -46,6 +68,9 @@ class History:
         self.routes = array("q")
         """Time, job, step and machine of each routing, one after the other."""
 
+        self._releases: dict[int, int] = {}
+        self._stints: list[list[int]] = []
+        self._open_stints: dict[int, list[int]] = {}
         self._builder = JobTableBuilder()
         self.job_names = self._builder.names
         self._first_operation = [0]
@@ -76,6 +101,14 @@ class History:
                     self.outages[event.machine].append((event.time, NEVER))
                 else:
                     self._repair(event.machine, event.time)
+            elif type(event) is Attendance:
+                if event.kind == "attend":
+                    self._stints.append([event.worker, event.machine, event.time])
+                    self._open_stints[event.worker] = self._stints[-1]
+                else:
+                    self._open_stints.pop(event.worker).append(event.time)
+            elif type(event) is Release:
+                self._releases[event.job] = event.time
             elif type(event) is NewPlan:
                 self.plans.append(event)
             elif type(event) is Handover:
@@ -138,9 +171,62 @@ class History:
     def ready(self) -> Ints:
         """When each operation could begin; `NOT_YET` if the one before has not finished."""
         ready = np.roll(np.where(self.operations.end == NOT_YET, NOT_YET, self.goes_on), 1)
-        ready[self.jobs.first_operation[:-1]] = self.jobs.release
-        held = self.jobs.details.not_before if self.jobs.details else 0
-        return np.where(ready == NOT_YET, NOT_YET, np.maximum(ready, held))
+        ready[self.jobs.first_operation[:-1]] = self.entries
+        held = self.jobs.all_details().not_before.copy()
+        links, ends = self.links, np.where(self.completions == NOT_YET, NEVER, self.completions)
+        np.maximum.at(held, links.operation, ends[links.component])
+        return np.where((ready == NOT_YET) | (held >= NEVER), NOT_YET, np.maximum(ready, held))
+
+    @cached_property
+    def links(self) -> Links:
+        return links_of(self.jobs, self.job_names)
+
+    @cached_property
+    def entries(self) -> Ints:
+        """When each job came onto the floor; `NOT_YET` for one that is still in the pool."""
+        if not self.shop.release:
+            return self.jobs.release
+        running = self.jobs.all_details().running[self.jobs.first_operation[:-1]]
+        entries = np.where(running, 0, NOT_YET)
+        entries[list(self._releases)] = list(self._releases.values())
+        return entries
+
+    @cached_property
+    def stints(self) -> Stints:
+        rows = [[*each, self.now][:4] for each in self._stints]
+        return Stints(*np.array(rows, np.int64).reshape(-1, 4).T)
+
+    @cached_property
+    def attended(self) -> list[list[int]]:
+        """For each stint, the operations that were on its machine."""
+        operations, on_machine = self.operations, defaultdict(list)
+        ends = np.where(operations.end == NOT_YET, NEVER, operations.end)
+        for each in np.flatnonzero(operations.start != ends).tolist() if self._stints else ():
+            on_machine[int(operations.machine[each]), int(ends[each])].append(each)
+        keys = sorted(on_machine)
+        stints = zip(self.stints.machine.tolist(), self.stints.start.tolist(), strict=True)
+        places = [bisect_right(keys, stint) for stint in stints]
+        return [on_machine[keys[place]] if place < len(keys) else [] for place in places]
+
+    def processing(self, machine: int, unfinished: bool = False) -> tuple[Ints, Ints]:
+        """The starts and ends of its processing, without the waits for a worker.
+
+        A batch counts once. Outages and time off shift are left in.
+        """
+        operations, ours = self.operations, self.by_machine[machine]
+        ours = ours[(operations.start if unfinished else operations.end)[ours] != NOT_YET]
+        starts, ends = operations.start[ours], operations.end[ours]
+        ends = np.where(ends == NOT_YET, self.now, ends)
+        if not self.shop.shares_resources:
+            return starts, ends
+        spans = merge(
+            [each for each in zip(starts.tolist(), ends.tolist(), strict=True) if each[0] < each[1]]
+        )
+        if self.shop.workers_for(machine, False):
+            there = np.column_stack(self.stints[2:])[self.stints.machine == machine].tolist()
+            spans = subtract(spans, subtract([(0, NEVER)], list(map(tuple, there))))
+        starts, ends = np.array(spans, np.int64).reshape(-1, 2).T
+        return starts, ends
 
     @cached_property
     def completions(self) -> Ints:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from shopsim.log.history import NOT_YET, History
+from shopsim.log.shortages import Shortages
 from shopsim.model.job import NO_MACHINE
 
 PARTS = {
@@ -19,12 +20,26 @@ PARTS = {
     "moving": "Moving or cooling",
     "not_before": "Before its earliest start",
     "supplier": "At a supplier",
+    "worker": "Waiting for a worker",
+    "tool": "Waiting for a tool",
+    "components": "Waiting for parts",
+    "pool": "Waiting for release",
 }
 
-DETAIL_PARTS = ("not_before", "supplier")
-"""Only a shop whose operations have details can have these."""
-
 _UNROUTED, _UNPLANNED = -1, -2
+
+
+def possible_parts(history: History) -> list[str]:
+    shop, has_details = history.shop, bool(history.jobs.details)
+    needs = {
+        "not_before": has_details,
+        "supplier": has_details,
+        "worker": shop.workers,
+        "tool": shop.tools,
+        "components": history.jobs.has_assembly,
+        "pool": shop.release,
+    }
+    return [part for part in PARTS if needs.get(part, True)]
 
 
 def latest_jobs(history: History, count: int) -> list[int]:
@@ -42,15 +57,19 @@ class Lateness:
         self._edges = [[edge for outage in each for edge in outage] for each in history.outages]
         self._places = _places(history, set(jobs))
         self._orders, self._details = history.orders(), history.jobs.all_details()
+        self._shortages = Shortages(history) if history.shop.shares_resources else None
 
     def parts(self, job: int) -> dict[str, int]:
         """Of a finished job, in ticks. They add up to its flow time."""
         history, parts = self._history, dict.fromkeys(PARTS, 0)
         table, operations = history.jobs, history.operations
-        ready = int(table.release[job])
+        ready = int(history.entries[job])
+        parts["pool"] = ready - int(table.release[job])
         for index in range(table.first_operation[job], table.first_operation[job + 1]):
             held = int(history.ready[index]) - ready
-            parts["not_before"] += held
+            dated = max(0, int(self._details.not_before[index]) - ready)
+            parts["not_before"] += dated
+            parts["components"] += held - dated
             end = int(operations.end[index])
             if operations.machine[index] == NO_MACHINE:
                 parts["supplier"] += end - ready - held
@@ -69,9 +88,9 @@ class Lateness:
             if place == _UNPLANNED:
                 parts["plan"] += until - since
             else:
-                self._add(parts, "queueing", machine if place < 0 else place, since, until)
+                self._add(parts, "queueing", index, machine if place < 0 else place, since, until)
         for since, until in self._stretches([machine], begin, end):
-            self._add(parts, "working", machine, since, until)
+            self._add(parts, "working", index, machine, since, until)
 
     def _waits(
         self, job: int, step: int, eligible: list[int], ready: int, begin: int
@@ -101,11 +120,18 @@ class Lateness:
     def _is_down(self, machine: int, time: int) -> bool:
         return bisect_right(self._edges[machine], time) % 2 == 1
 
-    def _add(self, parts: dict[str, int], part: str, machine: int, since: int, until: int) -> None:
+    def _add(
+        self, parts: dict[str, int], part: str, operation: int, machine: int, since: int, until: int
+    ) -> None:
         worked = self._history.shop.machines[machine].worked
         on_shift = worked(until) - worked(since)
-        parts["repair" if self._is_down(machine, since) else part] += on_shift
+        is_down = self._is_down(machine, since)
+        parts["repair" if is_down else part] += on_shift
         parts["off_shift"] += until - since - on_shift
+        if self._shortages and not is_down:
+            lacks = self._shortages.in_queue if part == "queueing" else self._shortages.on_machine
+            for lack, time in lacks(operation, machine, since, until).items():
+                parts[lack], parts[part] = parts[lack] + time, parts[part] - time
 
 
 def _between(orders: list[tuple[int, bool]], start: int, end: int) -> list[tuple[int, bool]]:

@@ -8,6 +8,7 @@ import numpy as np
 from shopsim.kernels.bound import completions_alone
 from shopsim.kernels.timing.arrays import timing_of
 from shopsim.log.history import NOT_YET, History
+from shopsim.model.assembly import Links
 from shopsim.model.job_table import Ints, JobTable, offsets
 from shopsim.model.shop import Machine, Shop
 from shopsim.model.time import TICKS, Interval
@@ -29,6 +30,7 @@ MEASURES = {
     "reschedules": "Plans made",
     "instability": "Instability",
     "decision_seconds": "Seconds deciding",
+    "mean_shop_time": "Mean time on the floor",
 }
 
 COUNTS = ("jobs_finished", "reschedules")
@@ -51,6 +53,9 @@ class Outcome(NamedTuple):
     available: int
     """The time that all machines were up and on shift, until the makespan."""
 
+    entries: Ints
+    """When each job left the pool."""
+
     plans: int = 0
     instability: float = 0.0
 
@@ -64,6 +69,7 @@ def measure(jobs: JobTable, outcome: Outcome, machines: int, warmup_jobs: int) -
     due, weight = jobs.due[counted], jobs.weight[counted]
     tardiness = np.maximum(0, outcome.completions[counted] - due) / TICKS
     bound = np.maximum(0, outcome.earliest[counted] - due) / TICKS
+    on_floor = (outcome.completions - outcome.entries)[counted]
     return {
         "jobs_finished": int(finished.sum()),
         "makespan": makespan / TICKS,
@@ -79,6 +85,7 @@ def measure(jobs: JobTable, outcome: Outcome, machines: int, warmup_jobs: int) -
         "reschedules": outcome.plans,
         "instability": outcome.instability / TICKS,
         "decision_seconds": 0.0,
+        "mean_shop_time": _ratio(on_floor.sum(dtype=float) / TICKS, len(counted)),
     }
 
 
@@ -88,22 +95,20 @@ def _ratio(top: float, bottom: float) -> float:
 
 def measure_history(history: History) -> Measures:
     shop, makespan = history.shop, int(history.completions.max(initial=0))
-    operations = history.operations
     processing = available = 0
     for index, machine in enumerate(shop.machines):
         outages = history.outages[index]
-        ours = history.by_machine[index]
-        ours = ours[operations.end[ours] != NOT_YET]
-        ends = time_available(machine, outages, operations.end[ours].clip(max=makespan))
-        starts = time_available(machine, outages, operations.start[ours].clip(max=makespan))
+        spans = (times.clip(max=makespan) for times in history.processing(index))
+        starts, ends = (time_available(machine, outages, times) for times in spans)
         processing += int((ends - starts).sum())
         available += int(time_available(machine, outages, np.array([makespan]))[0])
-    earliest = earliest_completions(shop, history.jobs, history.outages)
+    earliest = earliest_completions(shop, history.jobs, history.links, history.outages)
     outcome = Outcome(
         history.completions,
         earliest,
         processing,
         available,
+        history.entries,
         len(history.plans),
         history.instability(),
     )
@@ -125,7 +130,9 @@ def time_available(machine: Machine, outages: Sequence[Interval], instants: Ints
     return worked - lost
 
 
-def earliest_completions(shop: Shop, jobs: JobTable, outages: Sequence[Sequence[Interval]]) -> Ints:
+def earliest_completions(
+    shop: Shop, jobs: JobTable, links: Links, outages: Sequence[Sequence[Interval]]
+) -> Ints:
     """A machine that fails by busy time counts as never down: the agent decides its outages."""
     known = [() if m.wears else each for m, each in zip(shop.machines, outages, strict=True)]
-    return completions_alone(jobs, timing_of(shop.machines), known)
+    return completions_alone(jobs, links, timing_of(shop.staffed), known)

@@ -6,8 +6,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, new_work
-from shopsim.model.job import NO_MACHINE, Job, Operation
+from shopsim.model.events import (
+    Arrival,
+    Attendance,
+    Breakdown,
+    End,
+    Event,
+    Handover,
+    NewPlan,
+    Release,
+    new_work,
+)
+from shopsim.model.job import NO_MACHINE, Job, Operation, Urgency
 from shopsim.model.legality import in_start_order
 from shopsim.model.plan import Front, Plan, Slot
 from shopsim.model.shop import Shop
@@ -28,11 +38,16 @@ class ImpossibleEvent(Exception):
 class Parser:
     def __init__(self, shop: Shop) -> None:
         self._machines = {machine.name: index for index, machine in enumerate(shop.machines)}
+        self._workers = {worker.name: index for index, worker in enumerate(shop.workers)}
+        self._tools = {tool.name: index for index, tool in enumerate(shop.tools)}
         self._jobs: dict[str, int] = {}
         self._readers: dict[str, Callable[[int, Fields], Event]] = {
             "arrive": self._arrival,
             "fail": lambda time, fields: Breakdown(time, "fail", self._machine(fields["machine"])),
             "repair": lambda time, f: Breakdown(time, "repair", self._machine(f["machine"])),
+            "attend": self._attendance,
+            "leave": self._attendance,
+            "release": lambda time, fields: Release(time, self._job(fields["job"])),
             "plan": self._plan,
             "handover": lambda time, fields: Handover(time, typed(fields["agent"], str)),
             "end": self._end,
@@ -64,6 +79,10 @@ class Parser:
         if name not in self._machines:
             raise ImpossibleEvent(f"the shop has no machine {name}")
         return self._machines[name]
+
+    def _attendance(self, time: int, fields: Fields) -> Attendance:
+        worker = _find("worker", self._workers, fields["worker"])
+        return Attendance(time, fields["event"], worker, self._machine(fields["machine"]))
 
     def _times(self, times: Fields) -> dict[int, int]:
         if len(times) == 1:
@@ -99,6 +118,9 @@ class Parser:
         due = None if fields["due"] is None else _ticks(fields["due"], -_LATEST)
         weight, family = _number(fields["weight"]), typed(fields.get("family", ""), str)
         job = Job(name, time, due, weight, family, tuple(operations))
+        if "inherited" in fields:
+            needed_by, its_weight = fields["inherited"]
+            job = job._replace(inherited=Urgency(_ticks(needed_by, -_LATEST), _number(its_weight)))
         return Arrival(time, job, tuple(actual) if varies else None)
 
     def _with_details(self, plain: Operation, fields: Fields, job: str) -> Operation:
@@ -109,7 +131,11 @@ class Parser:
             _ticks(fields.get("not_before", 0)),
             typed(fields.get("running", False), bool),
             _ticks(fields.get("lead_time", 0)),
-            *(typed(fields.get(key, ""), str) for key in ("supplier", "family", "label")),
+            typed(fields.get("supplier", ""), str),
+            typed(fields.get("family", ""), str),
+            typed(fields.get("label", ""), str),
+            tuple(sorted(_find("tool", self._tools, name) for name in _names(fields, "tools"))),
+            tuple(_names(fields, "after")),
         )
         times = operation.times
         if ("lead_time" in fields) == bool(fields.get("times")):
@@ -118,17 +144,19 @@ class Parser:
             reason = "has a setup on a machine where it takes no time"
         elif operation.running and (len(times) != 1 or not operation.shortest):
             reason = "is running, so it needs some time on exactly one machine"
-        elif operation.running and (operation.setups or operation.not_before):
-            reason = "is running, so it can have no setup and no not_before"
+        elif operation.running and (operation.setups or operation.not_before or operation.after):
+            reason = "is running, so it can have no setup, no not_before and no after"
         else:
             return operation
         raise ImpossibleEvent(f"an operation of job {job} {reason}")
 
     def _plan(self, time: int, fields: Fields) -> NewPlan:
-        slots = in_start_order(
-            Slot(self._job(job), typed(step, int) - 1, self._machine(m), _ticks(start), _ticks(end))
-            for job, step, m, start, end in fields["plan"]
-        )
+        slots, begins = [], {}
+        for job, step, machine, start, end, *rest in fields["plan"]:
+            key = self._job(job), typed(step, int) - 1
+            slots.append(Slot(*key, self._machine(machine), _ticks(start), _ticks(end)))
+            if rest:
+                (begins[key],) = map(_ticks, rest)
         front, choice = None, fields["choice"]
         if fields["front"]:
             objectives = tuple(typed(name, str) for name in fields["objectives"])
@@ -141,7 +169,9 @@ class Parser:
         if choice is not None and not (front and 0 <= typed(choice, int) < len(front)):
             raise ImpossibleEvent(f"the choice {choice} is not on the front")
         trigger, binding = typed(fields["trigger"], str), typed(fields["binding"], bool)
-        return NewPlan(time, Plan(slots, trigger, binding, front, choice))
+        return NewPlan(
+            time, Plan(in_start_order(slots), trigger, binding, front, choice, None, begins)
+        )
 
     def _end(self, time: int, fields: Fields) -> End:
         if fields["status"] not in ("finished", "interrupted", "failed"):
@@ -149,6 +179,16 @@ class Parser:
         repairs = fields["repairs"].items()
         back = {self._machine(name): NEVER if at is None else _ticks(at) for name, at in repairs}
         return End(time, fields["status"], back)
+
+
+def _find(kind: str, known: dict[str, int], name: str) -> int:
+    if name not in known:
+        raise ImpossibleEvent(f"the shop has no {kind} {name}")
+    return known[name]
+
+
+def _names(fields: Fields, key: str) -> list[str]:
+    return [typed(name, str) for name in typed(fields.get(key, []), list)]
 
 
 def typed(value: Any, kind: type[Kind]) -> Kind:

@@ -11,7 +11,7 @@ from typing import IO, Any, TextIO
 
 from pydantic_core import from_json
 
-from shopsim.log.checking import Checker
+from shopsim.log.checking.checker import Checker
 from shopsim.log.history import History
 from shopsim.log.parsing import ImpossibleEvent, Parser, typed
 from shopsim.log.writer import FORMAT, Header, LogWriter

@@ -26,15 +26,13 @@ def work_in_progress(history: History, stretches: int = 300) -> Series:
 
 def utilisation(history: History, stretches: int = 60) -> Series:
     """NaN where no machine was up and on shift."""
-    edges, operations = _edges(history, stretches), history.operations
+    edges = _edges(history, stretches)
     busy, available = np.zeros(len(edges)), np.zeros(len(edges))
-    ends = np.where(operations.end == NOT_YET, history.now, operations.end)
-    for index, ours in enumerate(history.by_machine):
-        ours = ours[operations.start[ours] != NOT_YET]
-        machine, outages = history.shop.machines[index], history.outages[index]
+    for index, machine in enumerate(history.shop.machines):
+        outages = history.outages[index]
         starts, stops, marks = (
             time_available(machine, outages, times)
-            for times in (operations.start[ours], ends[ours], edges)
+            for times in (*history.processing(index, unfinished=True), edges)
         )
         busy, available = busy + _covered(starts, stops, marks), available + marks
     capacity = np.where(np.diff(available) > 0, np.diff(available), np.nan)

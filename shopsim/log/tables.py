@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -51,6 +52,11 @@ def schedule_table(history: History) -> Table:
     has_suppliers = bool((history.jobs.machine == NO_MACHINE).any())
     has_labels, clock = bool(history.jobs.details) and any(details.label), shop.clock
 
+    workers: dict[int, dict[str, None]] = defaultdict(dict)
+    for worker, attended in zip(history.stints.worker.tolist(), history.attended, strict=True):
+        for each in attended:
+            workers[each][shop.workers[worker].name] = None
+
     def rows() -> Iterator[Row]:
         for index, (job, step, machine, setup, start, end) in enumerate(
             zip(*(c.data for c in operations), strict=True)
@@ -63,11 +69,41 @@ def schedule_table(history: History) -> Table:
                     row.append(details.supplier[index] or None)
                 if has_labels:
                     row.append(details.label[index] or str(step + 1))
+                if shop.workers:
+                    row.append("; ".join(workers[index]) or None)
                 yield row
 
     columns = ["job", "operation", "machine", "start", "end", *["setup_start"] * has_setups]
     columns += ["start_date", "end_date"] if clock.start else []
-    return Table(columns + ["supplier"] * has_suppliers + ["label"] * has_labels, rows())
+    columns += ["supplier"] * has_suppliers + ["label"] * has_labels
+    return Table(columns + ["worker"] * bool(shop.workers), rows())
+
+
+def workers_table(history: History) -> Table:
+    """Each worker's stints in turn, with a row for each operation of a stint."""
+    shop, operations, details = history.shop, history.operations, history.jobs.all_details()
+
+    def rows() -> Iterator[Row]:
+        for stint in np.argsort(history.stints.worker, kind="stable").tolist():
+            worker, machine, start, end = (int(column[stint]) for column in history.stints)
+            for each in history.attended[stint]:
+                step = int(operations.step[each]) + 1
+                what = (
+                    history.job_names[operations.job[each]],
+                    step,
+                    details.label[each] or str(step),
+                )
+                names = shop.workers[worker].name, shop.machines[machine].name
+                yield [
+                    *names,
+                    *what,
+                    to_units(start),
+                    to_units(end),
+                    *_dates(shop.clock, start, end),
+                ]
+
+    columns = ["worker", "machine", "job", "operation", "label", "start", "end"]
+    return Table(columns + ["start_date", "end_date"] * bool(shop.clock.start), rows())
 
 
 def jobs_table(history: History) -> Table:
@@ -75,17 +111,21 @@ def jobs_table(history: History) -> Table:
     jobs, clock = history.jobs, history.shop.clock
     weights = jobs.weight.astype(np.int64) if (jobs.weight % 1 == 0).all() else jobs.weight
 
+    has_pool = bool(history.shop.release)
+
     def rows() -> Iterator[Row]:
         columns = jobs.release.data, jobs.due.data, weights.data, history.completions.data
-        for name, release, due, weight, end in zip(history.job_names, *columns, strict=True):
+        listed = zip(history.job_names, *columns, history.entries.data, strict=True)
+        for name, release, due, weight, end, entry in listed:
             row = [name, to_units(release), to_units(due) if due < NEVER else None, weight]
             spans = (end, end - release, max(0, end - due))
             row += [None if end == NOT_YET else to_units(span) for span in spans]
-            yield row + _dates(clock, release, due, NEVER if end == NOT_YET else end)
+            row += _dates(clock, release, due, NEVER if end == NOT_YET else end)
+            yield row + [_units(entry)] * has_pool
 
     columns = ["job", "release", "due", "weight", "completion", "flow_time", "tardiness"]
     dates = ["release_date", "due_date", "completion_date"] if clock.start else []
-    return Table(columns + dates, rows())
+    return Table(columns + dates + ["left_pool"] * has_pool, rows())
 
 
 def _units(ticks: int) -> float | None:

@@ -5,7 +5,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
+from shopsim.model.events import (
+    Arrival,
+    Attendance,
+    Breakdown,
+    End,
+    Event,
+    Handover,
+    NewPlan,
+    Release,
+    Work,
+)
 from shopsim.model.job import Operation
 from shopsim.model.plan import Plan
 from shopsim.model.shop import Shop
@@ -34,7 +44,7 @@ class LogWriter:
     """Speed trick: the frequent events are formatted by hand, from names that are quoted once."""
 
     def __init__(self, file: TextIO, header: Header) -> None:
-        self._file = file
+        self._file, self._shop = file, header.shop
         self._machines = [_json(machine.name) for machine in header.shop.machines]
         self._machines.append("null")  # at the index NO_MACHINE
         self._jobs: list[str] = []
@@ -78,6 +88,11 @@ class LogWriter:
                 return self._arrival(event)
             case Breakdown(_, kind, machine):
                 return f'"{kind}","machine":{self._machines[machine]}'
+            case Attendance(_, kind, worker, machine):
+                name = _json(self._shop.workers[worker].name)
+                return f'"{kind}","worker":{name},"machine":{self._machines[machine]}'
+            case Release(_, job):
+                return f'"release","job":{self._jobs[job]}'
             case NewPlan(_, plan):
                 return self._plan(plan)
             case Handover(_, agent):
@@ -106,6 +121,8 @@ class LogWriter:
             operations.append(f'{text},"delay":{to_units(delay)}}}' if delay else f"{text}}}")
         due = "null" if job.due is None else to_units(job.due)
         family = f'"family":{json.dumps(job.family)},' if job.family else ""
+        if job.inherited:
+            family += f'"inherited":[{to_units(job.inherited.due)},{job.inherited.weight}],'
         return (
             f'"arrive","job":{self._jobs[-1]},"due":{due},"weight":{job.weight},{family}'
             f'"operations":[{",".join(operations)}]'
@@ -113,9 +130,11 @@ class LogWriter:
 
     def _details(self, operation: Operation) -> str:
         text = f',"setup":{self._times(operation.setups)}' if operation.setups else ""
-        fields = {"not_before": to_units(operation.not_before)} | {
+        fields: dict[str, Any] = {"not_before": to_units(operation.not_before)} | {
             key: getattr(operation, key) for key in ("running", "supplier", "family", "label")
         }
+        fields["tools"] = [self._shop.tools[tool].name for tool in operation.tools]
+        fields["after"] = operation.after
         return text + "".join(f',"{key}":{json.dumps(v)}' for key, v in fields.items() if v)
 
     def _times(self, times: Mapping[int, int]) -> str:
@@ -134,8 +153,10 @@ class LogWriter:
             f',"front":{_json(front.values.tolist() if front else [])}'
             f',"choice":{_json(plan.choice)}'
         )
+        begins = {key: f",{to_units(time)}" for key, time in plan.begins.items()}
         slots = ",".join(
-            f"[{self._jobs[job]},{step + 1},{self._machines[m]},{to_units(start)},{to_units(end)}]"
+            f"[{self._jobs[job]},{step + 1},{self._machines[m]},{to_units(start)},{to_units(end)}"
+            f"{begins.get((job, step), '')}]"
             for job, step, m, start, end in plan.slots
         )
         return f'{text},"plan":[{slots}]'

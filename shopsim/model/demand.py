@@ -1,7 +1,7 @@
 """The distributions from which jobs are generated."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from shopsim.model.distribution import Distribution
 
@@ -16,6 +16,7 @@ class RandomRoutes:
     machine_factor: Distribution | None
     revisits: Literal["any", "not-next", "never"]
     delay: int
+    tools: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,15 @@ class ProductStep:
     times: tuple[tuple[tuple[int, ...], Distribution], ...]
     delay: int
     setup: int = 0
+    tools: tuple[int, ...] = ()
+
+
+class Component(NamedTuple):
+    """A job of another product, for which this step waits."""
+
+    step: int
+    product: int
+    name: str
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,13 @@ class Product:
     weight: Distribution
     due_factor: Distribution | None
     route: tuple[ProductStep, ...] | RandomRoutes
+    components: tuple[Component, ...] = ()
+
+    component_work: float = 0.0
+    """The mean work of its components and of theirs, which its due date allows for."""
+
+    as_component: float = 0.0
+    """How many are made for other products, for each order of any."""
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,22 @@ class Breakdown(NamedTuple):
     machine: int
 
 
+class Attendance(NamedTuple):
+    """A worker comes to a machine, or is free again."""
+
+    time: int
+    kind: Literal["attend", "leave"]
+    worker: int
+    machine: int
+
+
+class Release(NamedTuple):
+    """A job leaves the pool for the floor."""
+
+    time: int
+    job: int
+
+
 class NewPlan(NamedTuple):
     time: int
     plan: Plan
@@ -54,4 +70,4 @@ class End(NamedTuple):
     """When each machine that is still down would have come back."""
 
 
-Event = Arrival | Work | Breakdown | NewPlan | Handover | End
+Event = Arrival | Work | Breakdown | Attendance | Release | NewPlan | Handover | End

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from shopsim.model.time import NEVER
+
 NO_MACHINE = -1
 """Stands for the machine of a step at a supplier, in events and tables."""
 
@@ -32,6 +34,12 @@ class Operation(NamedTuple):
 
     label: str = ""
 
+    tools: tuple[int, ...] = ()
+    """In rising order. A tool stands twice if it needs two of them."""
+
+    after: tuple[str, ...] = ()
+    """The jobs that must be complete before it can begin."""
+
     @property
     def shortest(self) -> int:
         """0 if it never occupies a machine."""
@@ -60,6 +68,13 @@ class Operation(NamedTuple):
 _NO_DETAILS = Operation({})[2:]
 
 
+class Urgency(NamedTuple):
+    due: int
+    """`NEVER` if there is none."""
+
+    weight: float
+
+
 class Job(NamedTuple):
     name: str
     release: int
@@ -67,6 +82,18 @@ class Job(NamedTuple):
     weight: float
     family: str
     operations: tuple[Operation, ...]
+
+    inherited: Urgency | None = None
+    """For a component with no due date: what the jobs that wait for it need."""
+
+    @property
+    def urgency(self) -> Urgency:
+        """What rules, plans and the release policy go by."""
+        return self.inherited or Urgency(NEVER if self.due is None else self.due, self.weight)
+
+    @property
+    def components(self) -> list[str]:
+        return [name for operation in self.operations for name in operation.after]
 
     def family_at(self, step: int) -> str:
         return self.operations[step].family or self.family

@@ -2,16 +2,20 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shopsim.model.job import NO_MACHINE, ActualTimes, Job, Operation
+from shopsim.model.job import NO_MACHINE, ActualTimes, Job, Operation, Urgency
 from shopsim.model.time import NEVER
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+
+INHERITED = np.dtype([("due", np.int64), ("weight", np.float64)])
+_NOT_INHERITED = np.array((NEVER, 0), INHERITED)
 
 
 class Details(NamedTuple):
@@ -24,12 +28,15 @@ class Details(NamedTuple):
     supplier: NDArray[np.object_]
     family: NDArray[np.object_]
     label: NDArray[np.object_]
+    tools: NDArray[np.object_]
+    after: NDArray[np.object_]
 
     @classmethod
     def blank(cls, operations: int, options: int) -> "Details":
         numbers = (np.zeros(size, np.int64) for size in (options, *[operations] * 3))
         texts = np.broadcast_to(np.array("", object), operations)  # takes no memory
-        return cls._make([*numbers, texts, texts, texts])
+        lists = np.broadcast_to(np.fromiter([()], object), operations)
+        return cls._make([*numbers, texts, texts, texts, lists, lists])
 
 
 class JobTable(NamedTuple):
@@ -55,6 +62,23 @@ class JobTable(NamedTuple):
     details: Details | None = None
     """None if no operation has any, so that a large plain shop pays nothing for them."""
 
+    inherited: NDArray[np.void] | None = None
+    """By job: `Job.inherited`, with the due date `NEVER` where there is none."""
+
+    @property
+    def has_assembly(self) -> bool:
+        return self.details is not None and any(self.details.after)
+
+    def all_inherited(self) -> NDArray[np.void]:
+        return np.full(len(self.due), _NOT_INHERITED) if self.inherited is None else self.inherited
+
+    def urgency(self) -> tuple[Ints, Floats]:
+        """The two fields of `Job.urgency`."""
+        if self.inherited is None:
+            return self.due, self.weight
+        due, weight = self.inherited["due"], self.inherited["weight"]
+        return np.minimum(due, self.due), np.where(due < NEVER, weight, self.weight)
+
     def all_details(self) -> Details:
         return self.details or Details.blank(len(self.delay), len(self.time))
 
@@ -67,7 +91,7 @@ class JobTable(NamedTuple):
         return self.delay + self.details.lead_time if self.details else self.delay
 
 
-_COLUMNS = JobTable._fields[:-1]
+_COLUMNS = JobTable._fields[:-2]
 _AT_SUPPLIER = {NO_MACHINE: 0}
 
 
@@ -82,11 +106,14 @@ class JobTableBuilder:
         self._columns["first_option"].append(0)
         self._weights = array("d")
         self._detailed: dict[int, Operation] = {}
+        self._inherited: dict[int, Urgency] = {}
 
     def add(self, job: Job, actual: ActualTimes | None = None) -> None:
         release, due, _, family, first_operation, delay, first_option, machine, time, actuals = (
             self._columns.values()
         )
+        if job.inherited:
+            self._inherited[len(self.names)] = job.inherited
         self.names.append(job.name)
         release.append(job.release)
         due.append(NEVER if job.due is None else job.due)
@@ -110,14 +137,19 @@ class JobTableBuilder:
 
     def table(self) -> JobTable:
         details = self._details() if self._detailed else None
-        table = JobTable._make([*map(np.array, self._columns.values()), details])
+        table = JobTable._make([*map(np.array, self._columns.values()), details, None])
+        if self._inherited:
+            inherited = table.all_inherited()
+            inherited[list(self._inherited)] = list(map(tuple, self._inherited.values()))
+            table = table._replace(inherited=inherited)
         return table._replace(weight=np.array(self._weights))
 
     def _details(self) -> Details:
         firsts, places = self._columns["first_option"], list(self._detailed)
         details = Details._make(map(np.copy, Details.blank(len(firsts) - 1, firsts[-1])))
         for name in Details._fields[1:]:
-            getattr(details, name)[places] = [getattr(o, name) for o in self._detailed.values()]
+            column, values = getattr(details, name), map(attrgetter(name), self._detailed.values())
+            column[places] = np.fromiter(values, column.dtype)
         setup = details.setup.data
         for place, operation in self._detailed.items():
             for option, machine in enumerate(operation.times, firsts[place]):
@@ -152,6 +184,8 @@ def unpack(
             details.supplier[step],
             details.family[step],
             details.label[step],
+            details.tools[step],
+            details.after[step],
         )
 
     for index, name in enumerate(names):
@@ -168,6 +202,8 @@ def unpack(
             families[family[index]],
             tuple(operations),
         )
+        if table.inherited is not None and table.inherited[index]["due"] < NEVER:
+            job = job._replace(inherited=Urgency(*table.inherited[index].item()))
         options = slice(first_option[steps.start], first_option[steps.stop])
         varies = time[options] != actual[options]
         yield job, tuple([by_machine(actual, step) for step in steps]) if varies else None
@@ -193,7 +229,10 @@ def concatenate(tables: Sequence[JobTable]) -> JobTable:
     if any(table.details for table in tables):
         parts = zip(*(table.all_details() for table in tables), strict=True)
         details = Details._make(map(np.concatenate, parts))
-    return JobTable._make([*map(join, _COLUMNS), details])
+    inherited = None
+    if any(table.inherited is not None for table in tables):
+        inherited = np.concatenate([table.all_inherited() for table in tables])
+    return JobTable._make([*map(join, _COLUMNS), details, inherited])
 
 
 def take(table: JobTable, jobs: Ints) -> JobTable:
@@ -214,6 +253,7 @@ def take(table: JobTable, jobs: Ints) -> JobTable:
         table.time[options],
         table.actual[options],
         details,
+        None if table.inherited is None else table.inherited[jobs],
     )
 
 

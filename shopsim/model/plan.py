@@ -1,7 +1,7 @@
 """A plan, and the trade-offs that it was chosen from."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,19 @@ class Slot(NamedTuple):
     end: int
 
 
-SavedPlan = Sequence[tuple[str, int, str]]
-"""The job's name, the step and the machine's name of each operation, in the order of the starts."""
+class SavedStep(NamedTuple):
+    """A slot by names. Its setup, or else its processing, begins at `begin`."""
+
+    job: str
+    step: int
+    machine: str
+    begin: int
+    start: int
+    end: int
+
+
+SavedPlan = Sequence[SavedStep]
+"""In the order of the starts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +70,12 @@ class Plan:
 
     expires: int | None = None
     """A later time at which the agent is asked again, even if nothing happens."""
+
+    begins: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    """By job and step, when its setup begins, if that is before its start.
+
+    It settles who gets a worker or a tool first, and which slots are one batch.
+    """
 
 
 def instability(before: Iterable[Slot], after: Iterable[Slot]) -> float:

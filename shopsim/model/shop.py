@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from shopsim.model.calendar import Calendar
+from shopsim.model.calendar import Hours, attended_hours
 from shopsim.model.demand import Demand
 from shopsim.model.distribution import Distribution
 from shopsim.model.preferences import Preferences
-from shopsim.model.time import DRIFT, NO_GRID, Clock, Interval, snapped
-
-_MOST_WEEKS_DRAWN = 2000
+from shopsim.model.resources import ReleasePolicy, Tool, Worker
+from shopsim.model.time import DRIFT, NO_GRID, Clock, snapped
 
 
 @dataclass(frozen=True)
@@ -48,9 +47,7 @@ class Failures:
 
 
 @dataclass(frozen=True)
-class Machine:
-    name: str
-    calendar: Calendar | None = None
+class Machine(Hours):
     setups: Setups | None = None
     initial_family: str | None = None
     failures: Failures | None = None
@@ -64,31 +61,16 @@ class Machine:
     failure_stream: int = 0
     variability_stream: int = 0
 
+    batch: int = 1
+    """How many jobs it can hold at once."""
+
     @property
     def wears(self) -> bool:
         """Whether it fails by busy time, so that its outages depend on the agent."""
         return self.failures is not None and self.failures.by_busy_time
 
-    @property
-    def share_on_shift(self) -> float:
-        return self.calendar.period_work / self.calendar.period if self.calendar else 1.0
-
     def changeover(self, before: str | None, after: str) -> int:
         return self.setups.time(before, after) if self.setups else 0
-
-    def worked(self, instant: int) -> int:
-        """The time on shift before an instant."""
-        return self.calendar.worked(instant) if self.calendar else instant
-
-    def next_open(self, instant: int) -> int:
-        """The first instant on shift, from this one on."""
-        return self.calendar.next_open(instant) if self.calendar else instant
-
-    def closed(self, until: int) -> list[Interval]:
-        """The times off shift, for a chart; none if they are too many to draw."""
-        calendar = self.calendar
-        drawable = calendar and until // calendar.period < _MOST_WEEKS_DRAWN
-        return calendar.closed(until) if calendar and drawable else []
 
     def finish(self, start: int, work: int) -> int:
         """When work that may begin at `start` is done, if the machine does not fail."""
@@ -112,7 +94,40 @@ class Shop:
     clock: Clock = field(default_factory=Clock)
     demand: Demand | None = None
     preferences: Preferences = field(default_factory=Preferences)
+    workers: tuple[Worker, ...] = ()
+    tools: tuple[Tool, ...] = ()
+    release: ReleasePolicy | None = None
 
     @property
     def grid(self) -> int:
         return self.machines[0].grid
+
+    @cached_property
+    def shares_resources(self) -> bool:
+        """Whether an operation may need more than its machine, or share that with others."""
+        return bool(self.workers or self.tools) or any(each.batch > 1 for each in self.machines)
+
+    def workers_for(self, machine: int, setup: bool) -> tuple[int, ...]:
+        """Those of whom a machine needs one for a setup, or else for processing."""
+        return self._skills[setup][machine]
+
+    @cached_property
+    def _skills(self) -> list[list[tuple[int, ...]]]:
+        skills: list[list[tuple[int, ...]]] = [[()] * len(self.machines) for _ in range(2)]
+        for index, worker in enumerate(self.workers):
+            for setup in range(worker.setup_only, 2):
+                for machine in worker.machines:
+                    skills[setup][machine] += (index,)
+        return skills
+
+    @cached_property
+    def staffed(self) -> tuple[Machine, ...]:
+        """The machines, off shift while nobody is there to run them."""
+        return tuple(
+            replace(each, calendar=attended_hours(each, [self.workers[w] for w in listed]))
+            if self.workers_for(index, False)
+            else each
+            for index, (each, listed) in enumerate(
+                zip(self.machines, self._skills[True], strict=True)
+            )
+        )

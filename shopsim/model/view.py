@@ -7,6 +7,7 @@ from typing import Literal
 
 from shopsim.model.job import Job, Operation
 from shopsim.model.plan import Plan, Slot
+from shopsim.model.resources import Worker
 from shopsim.model.shop import Machine, Shop
 
 
@@ -34,10 +35,11 @@ class JobState:
     step: int = 0
     """The index of the current operation. A step at a supplier is passed as soon as it begins."""
 
-    status: Literal["waiting", "working", "moving"] = "waiting"
+    status: Literal["waiting", "working", "moving", "held", "pooled"] = "waiting"
     """Working lasts from setup to finish, outages included.
 
-    A moving job needs only time to pass: a delay, a supplier's lead time or a `not_before`.
+    A moving job needs only time to pass: a delay, a supplier's lead time or a `not_before`. A
+    held one waits for its components, and a pooled one for its release.
     """
 
     machine: int | None = None
@@ -52,6 +54,10 @@ class JobState:
     @property
     def first_unstarted(self) -> int:
         return self.step + (self.status == "working")
+
+    @property
+    def family(self) -> str:
+        return self.job.family_at(self.step)
 
 
 @dataclass(slots=True, eq=False)
@@ -83,6 +89,20 @@ class MachineState:
     busy_since: int | None = None
     """The machine's working time when it last began or resumed; None while it stands still."""
 
+    worker: int | None = None
+
+    batch: list[JobState] = field(default_factory=list)
+    """In a shop with workers, tools or batches: all the jobs on it, or those chosen so far."""
+
+    held_back: list[JobState] = field(default_factory=list)
+    """While it chooses: the jobs that are left out of `queue`, since they cannot start now."""
+
+    @property
+    def batch_time(self) -> int:
+        """The planned processing of what is on it."""
+        jobs = self.batch or filter(None, [self.job])
+        return max((job.operation.times[self.index] for job in jobs), default=0)
+
     def work_left(self, now: int) -> int:
         """What is left of the running operation by its planned time; 0 once that is overrun."""
         if self.busy_since is None:
@@ -100,6 +120,15 @@ class MachineState:
 
 
 @dataclass(slots=True, eq=False)
+class WorkerState:
+    index: int
+    worker: Worker
+
+    machine: int | None = None
+    """The one that it attends."""
+
+
+@dataclass(slots=True, eq=False)
 class View:
     shop: Shop
     machines: tuple[MachineState, ...]
@@ -110,12 +139,27 @@ class View:
     now: int = 0
 
     jobs: dict[int, JobState] = field(default_factory=dict)
-    """The jobs in the shop by index, in the order of arrival."""
+    """The jobs on the floor by index, in the order in which they came there."""
 
     all_arrived: bool = False
+    """Whether the last job has come onto the floor."""
+
     plan: Plan | None = None
 
     # What has happened at this very instant.
     arrived: list[JobState] = field(default_factory=list)
     failed: list[int] = field(default_factory=list)
     repaired: list[int] = field(default_factory=list)
+
+    pool: list[JobState] = field(default_factory=list)
+    """The jobs that wait for their release, the most urgent first."""
+
+    complete: set[str] = field(default_factory=set)
+    """In a shop with assembly: the names of the finished jobs."""
+
+    workers: tuple[WorkerState, ...] = field(init=False)
+    free_tools: list[int] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.workers = tuple(WorkerState(*each) for each in enumerate(self.shop.workers))
+        self.free_tools = [tool.count for tool in self.shop.tools]

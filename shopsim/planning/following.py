@@ -46,7 +46,7 @@ def _follow(
 ) -> tuple[Ints, Records]:
     completions = np.empty((samples, len(problem.due)), np.int64)
     times = np.zeros(len(problem.delay), TIMES)
-    schedule = Schedule(*(np.ascontiguousarray(each, np.int64) for each in schedule))
+    schedule = Schedule(*(np.ascontiguousarray(each, np.int64) for each in schedule[:2]))
     following.follow(problem, schedule, jobs_of(problem), draws, completions, times)
     return completions, times
 

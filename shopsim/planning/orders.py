@@ -6,18 +6,21 @@ from functools import partial, reduce
 
 import numpy as np
 
+from shopsim.kernels.dispatching.state import State
+from shopsim.kernels.plans.following import Schedule
 from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.kernels.timing.operations import passed
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import Floats, Ints, unpack
-from shopsim.model.plan import INSTABILITY_COSTS, SavedPlan
+from shopsim.model.plan import INSTABILITY_COSTS
 from shopsim.model.time import NEVER, TICKS
 from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
+from shopsim.planning.open_jobs import open_jobs
 from shopsim.planning.rules.compiled import CompiledRule, seeding_rules
-from shopsim.planning.rules.compiled_run import CompiledRun
-from shopsim.planning.snapshot import SnapshotBuilder, open_job
+from shopsim.planning.rules.compiled_run import CompiledRun, has_side_constraints
+from shopsim.planning.snapshot import SnapshotBuilder
 from shopsim.search.schedules import Schedules
 
 
@@ -38,8 +41,10 @@ class Orders:
             states[index].up = back < NEVER
         view = View(world.shop, states, world.agent_seed)
         jobs = unpack(self.world.jobs, world.job_names, world.families)
-        every = [JobState(n, j, j.operations[0], ready=j.release) for n, (j, _) in enumerate(jobs)]
-        self.jobs = [job for state in every if (job := open_job(view, state))]
+        entries = _entries(self.world).tolist()
+        every = [JobState(n, j, j.operations[0], ready=entries[n]) for n, (j, _) in enumerate(jobs)]
+        view.jobs = dict(enumerate(every))
+        self.jobs = sorted(open_jobs(view, every), key=lambda job: job.state.index)
         for state in every if NEVER in down.values() else ():
             for operation in (each for each in state.job.operations if each.shortest):
                 if not any(states[machine].up for machine in operation.times):
@@ -51,7 +56,13 @@ class Orders:
             raise InputError(
                 "no operation takes any time on a machine, so there is nothing to plan."
             )
-        self.snapshot = SnapshotBuilder(world.shop, INSTABILITY_COSTS).snapshot(view, self.jobs)
+        builder = SnapshotBuilder(world.shop, INSTABILITY_COSTS)
+        self.snapshot = builder.snapshot(view, self.jobs, with_side=has_side_constraints(world))
+        job, step = np.array([each[:2] for each in self.snapshot.open_steps]).T
+
+        self.rows: Ints = world.jobs.first_operation[job] + step
+        """Each open step's operation in the world's table."""
+
         for index, back in down.items():
             self.snapshot.problem.machine_ready[index] = back if back < NEVER else 0
         # Tardiness is a weighted mean, as a run measures it, and the makespan counts from time 0.
@@ -83,15 +94,16 @@ class Orders:
                 values[:, column] += self._fixed_tardiness
         return values
 
-    def saved_plan(self, genes: Genes) -> SavedPlan:
+    def schedule_of(self, genes: Genes) -> Schedule:
         schedules = Schedules(self.problem, (), new_stream(0))
-        order = np.argsort(schedules.decode(genes).start, kind="stable").tolist()
-        machines = self.problem.machine[schedules.options(genes)].tolist()
-        open_steps, names, shop = self.snapshot.open_steps, self.world.job_names, self.world.shop
-        return [
-            (names[open_steps[n].job], open_steps[n].step, shop.machines[machines[n]].name)
-            for n in order
-        ]
+        return Schedule(schedules.order(genes), genes[schedules.operations :].astype(np.int64))
+
+    def objectives_of(self, completions: Ints) -> dict[str, Floats]:
+        """For each row of all jobs' completions."""
+        jobs = self.world.jobs
+        late = np.maximum(0, completions - jobs.due) / TICKS
+        tardiness = (late * jobs.weight).sum(axis=1) / (jobs.weight.sum() or 1)
+        return {"makespan": completions.max(axis=1) / TICKS, "weighted_tardiness": tardiness}
 
     def rules_plans(
         self, rules: Sequence[CompiledRule] = (), due: Ints | None = None
@@ -100,20 +112,26 @@ class Orders:
 
         The rules take `due` for the jobs' due dates, where it is given.
         """
-        jobs = self.world.jobs if due is None else self.world.jobs._replace(due=due)
-        compiled_run, problem = (
-            CompiledRun(replace(self.world, jobs=jobs), traced=True),
-            self.problem,
-        )
-        rows = np.array(
-            [self.world.jobs.first_operation[t.job] + t.step for t in self.snapshot.open_steps]
-        )
+        jobs = self.world.jobs if due is None else self.world.jobs._replace(due=due, inherited=None)
+        run, problem = CompiledRun(replace(self.world, jobs=jobs), traced=True), self.problem
         for rule in rules or seeding_rules():
-            compiled_run.run(rule)
-            machines, starts = (
-                compiled_run.shop.trace["machine"][rows],
-                compiled_run.shop.trace["start"][rows],
-            )
+            run.run(rule)
+            machines, starts = (run.shop.trace[field][self.rows] for field in ("machine", "begin"))
             taken = problem.machine == np.repeat(machines, np.diff(problem.first_option))
             choices = np.flatnonzero(taken) - problem.first_option[:-1]
             yield np.argsort(starts, kind="stable"), choices.tolist()
+
+
+def _entries(world: World) -> Ints:
+    """When each job is taken to leave the pool: as it does under the best of a few rules."""
+    if not world.shop.release:
+        return world.jobs.release
+    jobs, run = world.jobs, CompiledRun(world)
+    states = [state for rule in seeding_rules() if (state := run.run(rule))]
+
+    def cost(state: State) -> tuple[float, int]:
+        ends = state.jobs["ready"]
+        return float((np.maximum(0, ends - jobs.due) * jobs.weight).sum()), int(ends.max())
+
+    best = min(states, key=cost, default=None)
+    return best.side.jobs["entered"] if best and best.side else jobs.release

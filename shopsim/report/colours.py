@@ -13,4 +13,8 @@ PART_COLOURS = {
     "moving": SKY,
     "not_before": ORANGE,
     "supplier": GREEN,
+    "worker": "#7b3294",
+    "tool": DARK,
+    "components": "#8c510a",
+    "pool": "#a6dba0",
 }

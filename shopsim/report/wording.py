@@ -9,6 +9,7 @@ import numpy as np
 from shopsim.experiment.statistics import half_width
 from shopsim.log.measures import MEASURES, NOT_TIMES, SHARES
 from shopsim.model.job_table import Floats
+from shopsim.model.shop import Shop
 from shopsim.model.time import Clock
 
 
@@ -95,14 +96,14 @@ class Section(NamedTuple):
         return self.align[column : column + 1] or ">"
 
 
-def summary_rows(measures: dict[str, float], clock: Clock) -> list[tuple[str, str, str]]:
+def summary_rows(measures: dict[str, float], shop: Shop) -> list[tuple[str, str, str]]:
     """Label, value and remark for each measure, with the bound beside the tardiness."""
     rows = []
     for key, label in MEASURES.items():
-        remark = unit(key, clock)
+        remark = unit(key, shop.clock)
         if key == "weighted_tardiness":
             bound = number(measures["tardiness_bound"])
             remark = f"{remark} (bound {bound}: no agent can do better)".strip()
-        if key != "tardiness_bound":
+        if key != "tardiness_bound" and (key != "mean_shop_time" or shop.release):
             rows.append((label, quantity(key, measures[key]), remark))
     return rows

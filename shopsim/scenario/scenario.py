@@ -1,12 +1,13 @@
 """A checked scenario, and how a document becomes one."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from shopsim.model.assembly import with_inherited_urgency
 from shopsim.model.errors import InputError, some
 from shopsim.model.job_table import JobTable
 from shopsim.model.preferences import Preferences
@@ -18,6 +19,7 @@ from shopsim.scenario.building.demand import build_demand
 from shopsim.scenario.building.grid import needs_grid, on_grid
 from shopsim.scenario.building.jobs import listed_jobs
 from shopsim.scenario.building.machines import WorkCentres
+from shopsim.scenario.building.resources import Tools, build_release, build_workers
 from shopsim.scenario.building.workload import least_loads, overload
 from shopsim.scenario.schema.problems import InputProblem, dotted, first_problem
 from shopsim.scenario.schema.sections import MachineSettings, Preamble, ScenarioFile
@@ -95,7 +97,7 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
         listed, job_doubts = listed_jobs(file, centres)
         generated = file.arrivals.jobs if file.arrivals else 0
         _check_counts(len(listed.names) + generated, file.warmup_jobs)
-        table = listed.table()
+        table = with_inherited_urgency(listed.table(), listed.names)
         limits.check_failures(shop.machines, table, shop.demand, generated)
         if cause := limits.too_long(shop.machines, table):
             raise InputProblem(["jobs"], cause)
@@ -104,7 +106,7 @@ def build_scenario(document: Document, source: str, name: str) -> Scenario:
     if file.snap_times is None and needs_grid(shop, table, centres.outages):
         shop = on_grid(shop)
     families = {*listed.families, *(table.details.family if table.details else ())}
-    loads = least_loads(shop.demand if generated else None, table, shop.machines)
+    loads = least_loads(shop.demand if generated else None, table, shop.staffed)
     doubts = [
         *job_doubts,
         *overload(loads, shop.machines),
@@ -166,12 +168,15 @@ def _build_shop(document: Document) -> tuple[ScenarioFile, WorkCentres, Shop]:
     except ValidationError as error:
         raise first_problem(error, ScenarioFile) from None
     centres = WorkCentres(file, clock)
-    demand = build_demand(file.arrivals, centres, file.move_time) if file.arrivals else None
     limits.check_machines(centres.machines)
-    if demand and file.arrivals:
-        limits.check_demand(demand, file.arrivals.jobs)
     preferences = file.preferences.build() if file.preferences else Preferences()
-    shop = Shop(tuple(centres.machines), clock, demand, preferences)
+    workers, tools = build_workers(file, centres, clock), Tools(file)
+    release = build_release(file.release)
+    shop = Shop(tuple(centres.machines), clock, None, preferences, workers, tools.all, release)
+    if file.arrivals:
+        demand = build_demand(file.arrivals, shop, centres, tools, file.move_time)
+        limits.check_demand(demand, file.arrivals.jobs)
+        shop = replace(shop, demand=demand)
     return file, centres, on_grid(shop) if file.snap_times else shop
 
 

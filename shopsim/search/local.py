@@ -20,6 +20,8 @@ _TENURE = 5
 def makespan_bound(schedules: Schedules) -> int:
     """No plan ends sooner: not its longest job, its busiest machine or all its work shared out."""
     problem = schedules.problem
+    if problem.side and problem.side.staff.machines["batch"].max() > 1:
+        return 0
     firsts, machines = problem.first_option[:-1].astype(np.int64), len(problem.machine_ready)
     shortest = np.minimum.reduceat(problem.time + problem.setup, firsts)
     passed, counts = offsets(shortest + problem.delay), np.diff(problem.first_operation)
@@ -38,7 +40,7 @@ def makespan_bound(schedules: Schedules) -> int:
 def tabu_search(schedules: Schedules, genes: Genes, budget: Budget, bound: int = 0) -> Genes:
     """One move counts as one evaluation. It stops early at `bound`."""
     problem, best, graph = schedules.problem, genes.copy(), new_graph(schedules.problem)
-    order = np.argsort(schedules.decode(genes).start, kind="stable")
+    order = schedules.order(genes)
     load(problem, graph, order, genes[schedules.operations :].copy())
     graph.progress["best"] = NEVER
     chunk = 1 + _WORK_BETWEEN_CLOCKS // schedules.operations

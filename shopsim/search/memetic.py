@@ -7,6 +7,7 @@ from math import ceil
 import numpy as np
 from deap.base import Toolbox
 
+from shopsim.kernels.local_search.tabu.graph import suits_graph
 from shopsim.kernels.plans.decoding import DECODED
 from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.random import generator, new_stream
@@ -131,12 +132,13 @@ class _Rounds:
         only_makespan = set(seen) == {"makespan"}
         leading = _searched_objectives(ours)[direction.argmax()]
         by_tabu = only_makespan or (leading == "makespan" and direction.max() > 0.6)
+        by_tabu &= suits_graph(ours.problem)
 
         def improve() -> Genes:
             budget.restart()
             if budget.stopped:
                 return genes
-            if only_makespan and ours.problem.timing.plain:
+            if by_tabu and only_makespan and ours.problem.timing.plain:
                 return tabu_search(own, genes, budget, self._bound)
             start = genes
             if by_tabu and (ours.problem.timing.plain or not round_number):

@@ -85,6 +85,15 @@ class Schedules:
         decoding.decode(self.problem, self._timetable, np.ascontiguousarray(genes))
         return self._timetable
 
+    def order(self, genes: Genes) -> Ints:
+        """One plan's operations, in the order in which they begin."""
+        timetable = self.decode(genes)
+        if not (side := timetable.side):
+            return np.argsort(timetable.start, kind="stable")
+        return np.asarray(
+            side.order[np.argsort(side.operations["begin"][side.order], kind="stable")]
+        )
+
     def options(self, genes: Genes) -> Genes:
         """The option that one plan takes for each operation."""
         return self.problem.first_option[:-1] + genes[self.operations :]

@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given
 
 import shopsim
-from shopsim.agents.following import Follower
 from tests.checker import check
-from tests.helpers import TESTS, completions, events, job, log_text, scenario, shop
+from tests.helpers import TESTS, completions, events, follower, job, log_text, scenario, shop
 from tests.strategies import seeds, shops
 
 # The plan has M wait for Late, although Early is there.
@@ -50,9 +49,7 @@ def test_a_machine_that_cannot_do_the_work_is_named(plan):
 @given(shops(), seeds)
 def test_following_a_rules_order_is_possible_in_any_world(document, seed):
     schedule = shopsim.run(scenario(document), "spt").schedule
-    rows = schedule[(schedule.end > schedule.start) & schedule.machine.notna()]
-    rows = rows.sort_values("start", kind="stable")
-    agent = Follower("plan", list(zip(rows.job, rows.operation - 1, rows.machine, strict=True)))
+    agent = follower(schedule)
     assert len(check(document, log_text(document, agent, seed))) == len(document["jobs"])
 
 

@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shopsim
-from shopsim.agents.following import Follower
 from shopsim.experiment.simulation import run_scenario
 from tests.checker import check
-from tests.helpers import job, scenario, shop
+from tests.helpers import follower, job, scenario, shop
 from tests.scenario.test_bad_input import assert_refused
 from tests.strategies import shops
 
@@ -62,10 +61,7 @@ def test_the_front_of_a_tiny_shop_is_the_whole_front(seed):
 def assert_true_to_its_front(document, solution):
     for index, values in solution.front.iterrows():
         schedule, log = solution.schedule_of(index), io.StringIO()
-        rows = schedule[(schedule.end > schedule.start) & schedule.machine.notna()]
-        rows = rows.sort_values("start", kind="stable")
-        plan = list(zip(rows.job, rows.operation - 1, rows.machine, strict=True))
-        _, measures = run_scenario(scenario(document), Follower("plan", plan), 0, log)
+        _, measures = run_scenario(scenario(document), follower(schedule), 0, log)
         assert float(max(check(document, log.getvalue()).values())) == measures["makespan"]
         for name in set(values.index) & set(measures):
             assert values[name] == pytest.approx(measures[name])

@@ -147,4 +147,4 @@ def test_a_command_leaves_a_kernel_that_does_not_return():
     process.stdout.readline()
     time.sleep(0.2)
     process.send_signal(signal.SIGINT)
-    assert process.communicate()[1] == "Interrupted.\n" and process.returncode == 130
+    assert process.communicate()[1].strip() == "Interrupted." and process.returncode == 130

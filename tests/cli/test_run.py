@@ -132,7 +132,8 @@ def test_a_kill_spares_earlier_results(tmp_path):
 
 def test_a_second_run_compiles_nothing():
     shopsim.run("tiny")
-    assert not subprocess.run([*COMMAND, "run", "tiny"], capture_output=True, check=True).stderr
+    done = subprocess.run([*COMMAND, "run", "tiny"], capture_output=True, check=True)
+    assert not done.stderr.strip()
 
 
 @pytest.mark.parametrize("command", get_command(app).commands)

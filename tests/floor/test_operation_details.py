@@ -4,13 +4,9 @@ import pytest
 
 import shopsim
 from shopsim.kernels.dispatching.terms import TERMS
-from tests.helpers import completions, events, job, scenario, shop, summary
+from tests.helpers import completions, events, job, on, scenario, shop, summary
 
 AGENTS = ["spt", "lookahead:effort=600", "emoea:evaluations=120,population=12"]
-
-
-def on(machine, time, **keys):
-    return {"times": {machine: time}, **keys}
 
 
 def rows(document, agent="spt"):

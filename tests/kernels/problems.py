@@ -2,7 +2,8 @@
 
 import shopsim
 from shopsim.model.plan import INSTABILITY_COSTS
-from shopsim.planning.snapshot import SnapshotBuilder, open_job
+from shopsim.planning.open_jobs import open_jobs
+from shopsim.planning.snapshot import SnapshotBuilder
 from tests.helpers import scenario
 
 
@@ -20,7 +21,7 @@ def snapshot_at(document, time=0, first_plan=None):
 
         def plan(self, view):
             if view.now == time * shopsim.TICKS:
-                jobs = [job for each in view.jobs.values() if (job := open_job(view, each))]
+                jobs = list(open_jobs(view, view.jobs.values()))
                 taken.append(
                     jobs and SnapshotBuilder(view.shop, INSTABILITY_COSTS).snapshot(view, jobs)
                 )

@@ -16,7 +16,7 @@ from shopsim.log.reader import read_log
 from shopsim.model.time import NEVER
 from tests.floor.test_properties import agents
 from tests.helpers import job, log_text, shop
-from tests.strategies import seeds, shops
+from tests.strategies import constrained_shops, seeds, shops
 
 
 def refused_unless_possible(lines):
@@ -34,7 +34,7 @@ def refused_unless_possible(lines):
     return False
 
 
-logs = st.builds(log_text, shops(most_jobs=4), agents, seeds).map(
+logs = st.builds(log_text, shops(most_jobs=4) | constrained_shops(most_jobs=4), agents, seeds).map(
     lambda text: [json.loads(line) for line in text.splitlines()]
 )
 

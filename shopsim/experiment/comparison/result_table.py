@@ -43,6 +43,8 @@ class ResultTable:
         most = design.precision.most_replications if design.precision else 0
         with suppress(TypeError, ValueError, IndexError, OverflowError):
             case, agent, seed, outcome = line
+            if np.shape(outcome) == (len(MEASURES) - 1,):  # from before any shop had a pool
+                outcome = [*outcome, outcome[list(MEASURES).index("mean_flow_time")]]
             in_range = 0 <= seed - design.seed < max(most, design.replications)
             if in_range and min(case, agent) >= 0 and np.shape(outcome) == (len(MEASURES),):
                 self.grow(case, seed - design.seed + 1)

@@ -18,7 +18,7 @@ from shopsim.experiment.simulation import Progress
 from shopsim.experiment.statistics import half_width
 from shopsim.model.agent import Agent
 from shopsim.model.job_table import Floats
-from shopsim.scenario.loading.sources import load_tiny
+from shopsim.scenario.loading.sources import tiny_shops_like
 
 # Rules get through this many jobs before other processes would have started.
 _JOBS_FOR_ONE_PROCESS = 1_500_000
@@ -75,7 +75,7 @@ def _compile_first(design: Design) -> None:
     if any(type(agent) is Lookahead for agent in agents):  # too few jobs come for it to anneal
         planners.append(make_agent("anticipate"))
     for agent in rules[:1] + planners:
-        Replication(load_tiny(), 0).measure(deepcopy(agent))
+        Replication(tiny_shops_like(design.cases[0].scenario)[-1], 0).measure(deepcopy(agent))
 
 
 def _next_round(design: Design, results: ResultTable, had: dict[int, int]) -> dict[int, int]:

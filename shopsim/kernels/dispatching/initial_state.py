@@ -1,10 +1,12 @@
 """Putting the engine into a state: the empty shop, or whatever an agent sees."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from shopsim.kernels.dispatching.side_state import Place, ShopSide, StateSide, set_links
 from shopsim.kernels.dispatching.state import (
     MACHINE,
     Routes,
@@ -13,10 +15,12 @@ from shopsim.kernels.dispatching.state import (
 from shopsim.kernels.records import NONE, Records
 from shopsim.kernels.timing.arrays import Families
 from shopsim.kernels.timing.failures import StageCode, stage_progress
+from shopsim.model.assembly import Links
 from shopsim.model.shop import Machine
 from shopsim.model.time import NEVER
-from shopsim.model.view import Stage, View
+from shopsim.model.view import MachineState, Stage, View
 
+_READY = "waiting", "held"
 _STAGES = {None: StageCode.IDLE} | {stage: StageCode[stage.name] for stage in Stage}
 
 
@@ -66,10 +70,12 @@ def set_present(state: State, routes: Routes, families: Families, view: View) ->
     moving = [row for row, job in enumerate(present) if job.status == "moving"]
     moving.sort(key=lambda row: present[row].ready)
     counters["moving"], counters["last_moving"] = link(moving), moving[-1] if moving else NONE
-    ready = [n for n, job in enumerate(present) if job.status == "waiting" and job.machine is None]
+    ready = [n for n, job in enumerate(present) if job.status in _READY and job.machine is None]
     state.ready[: len(ready)], counters["ready"], counters["arrived"] = ready, len(ready), len(rows)
-    machines, seen = state.machines, view.machines
+    machines, seen = state.machines, [_with_whole_queue(each) for each in view.machines]
     machines["queue"] = [link([rows[job.index] for job in each.queue]) for each in seen]
+    for each in seen:
+        link([rows[job.index] for job in each.batch])
     jobs["next"], counters["down"] = following, sum(not each.up for each in seen)
     machines["family"] = families.number(each.family for each in seen)
     machines["job"] = [rows[each.job.index] if each.job else NONE for each in seen]
@@ -80,3 +86,37 @@ def set_present(state: State, routes: Routes, families: Families, view: View) ->
     machines["queued_setup"] = [each.queued_setup for each in seen]
     machines["queued_work"] += machines["queued_setup"]
     machines[["busy_since", "left", "ends_at"]] = [stage_progress(each, view.now) for each in seen]
+
+
+def set_present_side(state: State, side: StateSide, limits: ShopSide, view: View) -> ShopSide:
+    """After `set_present`, for a new `side`. Components that are yet to come count as complete."""
+    rows = {job.job.name: row for row, job in enumerate(view.jobs.values())}
+    found = [
+        (first + step, row, rows[name])
+        for (row, job), first in zip(
+            enumerate(view.jobs.values()), state.jobs["first"].tolist(), strict=False
+        )
+        for step, operation in enumerate(job.job.operations)
+        for name in operation.after
+        if name in rows
+    ]
+    side.jobs["place"][: len(rows)], side.free_tools[:] = Place.ON_FLOOR, view.free_tools
+    side.machines["stage_work"] = state.machines["expected_work"]
+    for each in (worker for worker in view.workers if worker.machine is not None):
+        index, own = each.machine or 0, side.machines[each.machine]
+        side.workers[each.index], own["worker"] = index, each.index
+        if (end := int(state.machines["ends_at"][index])) < NEVER:
+            both = each.worker, view.shop.machines[index]
+            until = min(hours.open_until(view.now, end) for hours in both)
+            own["until"] = until if until < end else NEVER
+    links = Links(*np.array(found, np.int64).reshape(-1, 3).T)
+    return limits._replace(links=set_links(side.jobs, links))
+
+
+def _with_whole_queue(machine: MachineState) -> MachineState:
+    if not machine.held_back:
+        return machine
+    queue, index = machine.queue + machine.held_back, machine.index
+    work = sum(job.operation.times[index] for job in queue)
+    setup = sum(job.operation.setups.get(index, 0) for job in queue)
+    return replace(machine, queue=queue, queued_work=work, queued_setup=setup)

@@ -31,8 +31,14 @@ def count_in_queue(shop: ShopArrays, machine: Record, option: int, change: int) 
 
 
 @inline
-def take(shop: ShopArrays, state: State, index: int, row: int) -> None:
-    """Take a job out of the machine's queue, and make its setup or its processing the stage."""
+def enqueue(shop: ShopArrays, state: State, index: int, row: int) -> None:
+    machine, job = state.machines[index], state.jobs[row]
+    job.next, machine.queue = machine.queue, row
+    count_in_queue(shop, machine, job.option, 1)
+
+
+@inline
+def leave_queue(shop: ShopArrays, state: State, index: int, row: int) -> None:
     machine, job = state.machines[index], state.jobs[row]
     if machine.queue == row:
         machine.queue = job.next
@@ -42,6 +48,13 @@ def take(shop: ShopArrays, state: State, index: int, row: int) -> None:
             ahead = state.jobs[ahead].next
         state.jobs[ahead].next = job.next
     count_in_queue(shop, machine, job.option, -1)
+
+
+@inline
+def take(shop: ShopArrays, state: State, index: int, row: int) -> None:
+    """Take a job out of the machine's queue, and make its setup or its processing the stage."""
+    machine, job = state.machines[index], state.jobs[row]
+    leave_queue(shop, state, index, row)
     setup = setup_for(shop, machine, index, job)
     machine.job, machine.family = row, shop.routes.family[job.operation]
     machine.expected_work = setup + shop.routes.time[job.option]

@@ -1,8 +1,9 @@
 """Trying each of a few choices on the same sampled futures, with a rule deciding all the rest."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from shopsim.kernels.dispatching.engine import join, run
+from shopsim.kernels.dispatching.engine import run
+from shopsim.kernels.dispatching.jobs import join
 from shopsim.kernels.dispatching.queues import take
 from shopsim.kernels.dispatching.state import RuleArrays, ShopArrays, State
 from shopsim.kernels.jit import inline, kernel
@@ -86,6 +87,22 @@ def _copy(source: State, target: State) -> None:
         target.ready[place] = source.ready[place]
     for index in range(len(source.machines)):
         target.machines[index], target.to_check[index] = source.machines[index], index
+    _copy_side(source.side, target.side)
+
+
+@inline
+def _copy_side(source: Any, target: Any) -> None:
+    if source is None:
+        return
+    target.counters[0] = source.counters[0]
+    for row in range(len(source.jobs)):
+        target.jobs[row] = source.jobs[row]
+    for index in range(len(source.machines)):
+        target.machines[index] = source.machines[index]
+    for worker in range(len(source.workers)):
+        target.workers[worker] = source.workers[worker]
+    for tool in range(len(source.free_tools)):
+        target.free_tools[tool] = source.free_tools[tool]
 
 
 @inline
@@ -157,9 +174,7 @@ def _draw_times(stream: Stream, shop: ShopArrays, expected: Expectations, state:
 def _decide(shop: ShopArrays, state: State, row: int, option: int) -> None:
     counters = state.counters[0]
     if option == NONE:
-        index = shop.routes.machine[state.jobs[row].option]
-        take(shop, state, index, row)
-        resume(shop.timing, state.machines[index], index, counters.now)
+        _start(shop, state, state.side, shop.routes.machine[state.jobs[row].option], row)
         return
     kept = 0
     for place in range(counters.ready):
@@ -167,6 +182,15 @@ def _decide(shop: ShopArrays, state: State, row: int, option: int) -> None:
         kept += state.ready[place] != row
     counters.ready = kept
     join(shop, state, row, option)
+
+
+@inline
+def _start(shop: ShopArrays, state: State, side: Any, index: int, row: int) -> None:
+    if side is None:
+        take(shop, state, index, row)
+        resume(shop.timing, state.machines[index], index, state.counters[0].now)
+    else:
+        side.machines[index].chosen = row
 
 
 @inline

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsim.kernels.dispatching.side_state import ShopSide, StateSide
+from shopsim.kernels.jit import inline
 from shopsim.kernels.records import Records, record
 from shopsim.kernels.timing.arrays import Families, Timing
 from shopsim.kernels.timing.failures import MACHINE_FIELDS, KnownFailures
+from shopsim.kernels.timing.tools import ToolSets
 from shopsim.model.job_table import Floats, Ints, JobTable, offsets
 
 JOB = record(
@@ -33,7 +36,8 @@ COUNTERS = record(
     " ready to_check"  # the lengths of these two in `State`
 )
 
-TRACE = record("machine start end")
+TRACE = record("machine ready begin start end")
+"""Only a shop with side constraints has `ready`, and a `begin` that is before its setup."""
 
 
 class Routes(NamedTuple):
@@ -45,6 +49,7 @@ class Routes(NamedTuple):
     first_option: Ints
     not_before: Ints
     family: Ints
+    tool_set: Ints
     machine: Ints
     time: Ints
     actual: Ints
@@ -63,6 +68,8 @@ class ShopArrays(NamedTuple):
 
     trace: Records
     """Unless it is empty, gets a record of `TRACE` for each operation that takes time."""
+
+    side: ShopSide | None = None
 
 
 class RuleArrays(NamedTuple):
@@ -91,8 +98,17 @@ class State(NamedTuple):
     candidates: Ints
     stack: Floats
 
+    side: StateSide | None = None
 
-def routes_of(jobs: JobTable, families: Families, names: Sequence[str]) -> Routes:
+
+@inline
+def takes_time(routes: Routes, operation: int) -> bool:
+    return bool(routes.work_before[operation + 1] > routes.work_before[operation])
+
+
+def routes_of(
+    jobs: JobTable, families: Families, tool_sets: ToolSets, names: Sequence[str]
+) -> Routes:
     """`names` are those of the families that the table's jobs refer to."""
     family = np.repeat(families.number(names)[jobs.family], np.diff(jobs.first_operation))
     if details := jobs.details:
@@ -104,6 +120,7 @@ def routes_of(jobs: JobTable, families: Families, names: Sequence[str]) -> Route
         jobs.first_option,
         details.not_before if details else np.zeros(len(family), np.int64),
         family,
+        tool_sets.number(details.tools) if details else np.zeros(len(family), np.int64),
         jobs.machine,
         jobs.time,
         jobs.actual,
@@ -131,7 +148,7 @@ def job_records(table: JobTable) -> Records:
     jobs["index"] = np.arange(len(jobs))
     if table.details:
         jobs["running"] = table.details.running[table.first_operation[:-1]]
-    jobs["release"], jobs["due"], jobs["weight"] = table.release, table.due, table.weight
+    jobs["release"], (jobs["due"], jobs["weight"]) = table.release, table.urgency()
     jobs["first"] = jobs["operation"] = table.first_operation[:-1]
     jobs["end"] = table.first_operation[1:]
     return jobs

@@ -82,12 +82,17 @@ class Terms:
     def n(self) -> float:
         return float(len(self.state.job.operations) - self.state.step)
 
-    @_term("the job's weight", lambda _, job: job.weight)
+    @_term(
+        "the job's weight, or its parent's where it takes its due date from there",
+        lambda _, job: job.weight,
+    )
     def w(self) -> float:
-        return self.state.job.weight
+        job = self.state.job
+        return job.inherited.weight if job.inherited else job.weight
 
     @_term(
-        "the job's due date; infinite if it has none", lambda queue, job: until_due(queue, job, 0)
+        "the job's due date, or one worked back from its parent's; else infinite",
+        lambda queue, job: until_due(queue, job, 0),
     )
     def d(self) -> float:
         return self._until_due(0)
@@ -178,7 +183,8 @@ class Terms:
         return in_steps(self._grid, ticks) / self._grid
 
     def _until_due(self, instant: int) -> float:
-        due = self.state.job.due
+        job = self.state.job
+        due = job.inherited.due if job.inherited else job.due
         return math.inf if due is None else self._units(due - instant)
 
     def _work_left(self) -> int:

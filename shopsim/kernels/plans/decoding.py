@@ -1,11 +1,12 @@
 """From genes to a timetable and its objectives (Shen and Yao, 2015)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.plans.problem import UNPLANNED, Genes, Problem, is_plain, ready_after
+from shopsim.kernels.plans.side_decoding import SideTimetable, new_side_timetable, time_sequence
 from shopsim.kernels.records import Index, Indices
 from shopsim.kernels.timing import gaps
 from shopsim.kernels.timing.operations import plain_ready
@@ -28,6 +29,7 @@ class Timetable(NamedTuple):
     next_operation: Indices
     job_ready: Ints
     gaps: gaps.Gaps
+    side: SideTimetable | None
 
 
 def new_timetable(problem: Problem) -> Timetable:
@@ -40,6 +42,7 @@ def new_timetable(problem: Problem) -> Timetable:
         next_operation=np.empty(jobs, np.uint32),
         job_ready=np.empty(jobs, np.int64),
         gaps=gaps.new_gaps(np.bincount(problem.machine, minlength=machines)),
+        side=problem.side and new_side_timetable(problem, problem.side),
     )
 
 
@@ -70,12 +73,35 @@ def evaluate(
 
 @kernel
 def decode(problem: Problem, timetable: Timetable, genes: Genes) -> None:
-    # Speed trick: a constant flag gives a copy of the decoder without setups and shifts.
-    if is_plain(problem):
+    _time(problem, problem.side, timetable, genes)
+    _score(problem, timetable)
+
+
+@inline
+def _time(problem: Problem, side: Any, timetable: Any, genes: Genes) -> None:
+    if side is not None:
+        own, count = timetable.side, len(problem.delay)
+        for job in range(len(problem.due)):
+            timetable.next_operation[job] = problem.first_operation[job]
+        for position in range(count):
+            operation = timetable.next_operation[genes[position]]
+            timetable.next_operation[genes[position]] = operation + 1
+            own.sequence[len(side.fixed) + position] = operation
+            own.operations[operation].option = (
+                problem.first_option[operation] + genes[count + operation]
+            )
+        time_with_side(problem, side, timetable)
+    elif is_plain(problem):  # Speed trick: a constant flag gives a copy without setups and shifts.
         _decode(problem, timetable, genes, True)
     else:
         _decode(problem, timetable, genes, False)
-    _score(problem, timetable)
+
+
+@inline
+def time_with_side(problem: Problem, side: Any, timetable: Any) -> None:
+    """By the sequence and the options in `timetable.side`."""
+    _clear(problem, timetable, False)
+    time_sequence(problem, side, timetable, timetable.side)
 
 
 @inline
@@ -132,7 +158,7 @@ def place(
 
 
 @inline
-def clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
+def _clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
     for job in range(len(problem.due)):
         timetable.next_operation[job] = problem.first_operation[job]
         timetable.job_ready[job] = problem.job_ready[job]
@@ -140,8 +166,15 @@ def clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
         timetable.workload[machine] = 0
         ready, family = problem.machine_ready[machine], problem.machine_family[machine]
         gaps.reset(problem.timing, timetable.gaps, machine, ready, family, plain)
-        running = problem.running[machine]
-        if not plain and running != UNPLANNED:
+
+
+@inline
+def clear(problem: Problem, timetable: Timetable, plain: bool) -> None:
+    """Leave only the running operations, on their machines."""
+    _clear(problem, timetable, plain)
+    for machine in range(0 if plain else len(problem.machine_ready)):
+        running, ready = problem.running[machine], problem.machine_ready[machine]
+        if running != UNPLANNED:
             time = problem.time[problem.first_option[running]]
             done = gaps.times_if_running(problem.timing, machine, ready, time).done
             gaps.close_until(timetable.gaps, machine, done, problem.family[running])

@@ -20,6 +20,9 @@ class Schedule(NamedTuple):
     choices: Ints
     """By operation: the rank of its machine among its eligible ones."""
 
+    times: Records | None = None
+    """With side constraints, the floor also goes by each operation's planned `TIMES`."""
+
 
 @kernel
 def follow(

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsim.kernels.jit import inline
-from shopsim.kernels.records import Index, Indices
+from shopsim.kernels.records import Index, Indices, Records, record
 from shopsim.kernels.timing.arrays import Timing
 from shopsim.kernels.timing.operations import goes_on
+from shopsim.kernels.timing.staff import Staff
 from shopsim.model.job_table import Floats, Ints
 
 Genes = NDArray[np.uint32]
@@ -19,6 +20,35 @@ second gives each operation, in fixed order, the rank of its machine among its e
 """
 
 UNPLANNED = -1
+
+
+LINK = record("job lag")
+
+
+class SideProblem(NamedTuple):
+    """The side constraints: workers, tools, batches and assembly."""
+
+    staff: Staff
+    tool_sets: Ints
+    tool_set: Ints
+
+    # A tool has as many units as its count.
+    first_unit: Ints
+    unit_ready: Ints
+    worker_ready: Ints
+
+    first_link: Ints
+    """Job j's links before its operation k are at j + k, and after its last at one more."""
+
+    links: Records
+
+    fixed: Ints
+    """The operations that are placed first. The first `running` of them are set up already."""
+
+    running: int
+
+    shares: bool
+    """Whether there is more to them than assembly."""
 
 
 class Problem(NamedTuple):
@@ -63,6 +93,9 @@ class Problem(NamedTuple):
 
     from_zero: bool = False
     """Whether the makespan counts from time 0, and not from the first start."""
+
+    side: SideProblem | None = None
+    """Speed trick: where it is None, numba leaves out the code for it."""
 
 
 @inline

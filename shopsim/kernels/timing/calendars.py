@@ -48,6 +48,19 @@ def next_open(timing: Timing, machine: Index, instant: int) -> int:
 
 
 @inline
+def open_until(timing: Timing, machine: Index, instant: int, limit: int) -> int:
+    """The first instant off shift from this one on, or else the limit."""
+    own = timing.machines[machine]
+    if own.period == 0:
+        return limit
+    while instant < limit and next_open(timing, machine, instant) == instant:
+        shift = max(0, (instant - own.repeat_from) // own.period) * own.period
+        window = _last_reached(timing.windows["opens"], own, instant - shift)
+        instant = timing.windows[window].closes + shift
+    return min(instant, limit)
+
+
+@inline
 def fitted(timing: Timing, machine: Index, since: int, work: int) -> int:
     """Work that begins at a working time, changed by the few ticks that make it end on the grid."""
     if timing.grid == NO_GRID or work <= DRIFT:

@@ -140,17 +140,25 @@ def fail(timing: Timing, failures: KnownFailures, machine: Record, index: int, n
 @inline
 def repair(timing: Timing, failures: KnownFailures, machine: Record, index: int, now: int) -> None:
     machine.up, machine.lost = True, machine.lost + worked(timing, index, now)
+    machine.switches_at = next_outage(failures, machine)
+
+
+@inline
+def next_outage(failures: KnownFailures, machine: Record) -> int:
     more = machine.outage < machine.last_outage
-    machine.switches_at = failures.outages[machine.outage].start if more else NEVER
-    if machine.stage == StageCode.SETTING_UP or machine.stage == StageCode.PROCESSING:
-        resume(timing, machine, index, now)
+    return int(failures.outages[machine.outage].start) if more else NEVER
+
+
+@inline
+def is_under_way(machine: Record) -> bool:
+    return bool(machine.stage == StageCode.SETTING_UP or machine.stage == StageCode.PROCESSING)
 
 
 def stage_progress(machine: MachineState, now: int) -> tuple[int, int, int]:
     """`busy_since`, `left` and `ends_at` of a machine on the floor, by its planned times."""
     left = machine.expected_work
-    if machine.job and machine.stage is Stage.SETTING_UP:
-        left -= machine.job.operation.times[machine.index]
+    if machine.stage is Stage.SETTING_UP:
+        left -= machine.batch_time
     if machine.busy_since is None:
         return NONE, max(1, left), NEVER
     done = machine.machine.worked(now) - machine.busy_since

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from shopsim.model.time import NEVER
 from shopsim.model.view import View
-from shopsim.planning.snapshot import OpenJob, modified_due_date, open_job
+from shopsim.planning.open_jobs import Ends, OpenJob, components_first, modified_due_date, open_job
 
 _FILLERS = 4  # for each machine
 
@@ -20,15 +19,16 @@ def jobs_to_plan(view: View, free: Sequence[int], room: int) -> tuple[list[OpenJ
     if sum(len(state.job.operations) - state.step for state in states) > room:
         states.sort(key=partial(modified_due_date, view.now))
     jobs, waiting, is_cut = [], Counter[int](), False
-    for state in states:
+    ends: Ends = {}
+    for state in components_first(view, states):
         if room > 0:
-            if job := open_job(view, state, free):
+            if job := open_job(view, state, free, ends):
                 jobs.append(job)
                 room -= len(job.open_steps)
             continue
         is_cut, machines = True, state.operation.times
         wanted = state.status == "waiting" and any(waiting[m] < _FILLERS for m in machines)
-        if wanted and (job := open_job(view, state, free)):
+        if wanted and (job := open_job(view, state, free, {})):
             waiting.update(machines.keys())
-            jobs.append(job._replace(due=NEVER, open_steps=job.open_steps[:1]))
+            jobs.append(job._replace(counts_as_late=False, open_steps=job.open_steps[:1]))
     return sorted(jobs, key=lambda job: job.state.index), is_cut

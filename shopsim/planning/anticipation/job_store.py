@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from shopsim.kernels.dispatching.state import JOB, Routes, job_records, routes_of
 from shopsim.kernels.records import Records
 from shopsim.kernels.timing.arrays import Families
+from shopsim.kernels.timing.tools import ToolSets
 from shopsim.model.job_table import JobTable
 
 
@@ -32,6 +33,7 @@ class GrowingArray:
 class JobStore:
     def __init__(self, families: Families) -> None:
         self._families, self._jobs = families, GrowingArray(JOB)
+        self.tool_sets, self.has_assembly = ToolSets(), False
         self._columns = {name: GrowingArray(np.int64) for name in Routes._fields}
         for running_sum in ("first_option", "work_before"):
             self._columns[running_sum].extend(np.zeros(1, np.int64))
@@ -43,8 +45,9 @@ class JobStore:
 
     def add(self, table: JobTable, families: Sequence[str]) -> range:
         """The new jobs' rows."""
-        old, new = self.routes, routes_of(table, self._families, families)
+        old, new = self.routes, routes_of(table, self._families, self.tool_sets, families)
         jobs = job_records(table)
+        self.has_assembly |= table.has_assembly
         for field in ("first", "operation", "end"):
             jobs[field] += len(old.delay)
         new = new._replace(

@@ -17,7 +17,7 @@ from shopsim.planning.anticipation.prices import Prices
 from shopsim.planning.anticipation.schedules import PricedSchedules
 from shopsim.planning.rescheduling.population import first_population, genes_of, history_genes
 from shopsim.planning.rules.compiled import seeding_rules
-from shopsim.planning.snapshot import Snapshot, SnapshotBuilder, slots_of
+from shopsim.planning.snapshot import Snapshot, SnapshotBuilder, begins_of, slots_of
 from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.schedules import Schedules
 
@@ -77,8 +77,8 @@ class Planner:
     def plan(self, view: View, trigger: str) -> Plan:
         returns = self._estimates.returns(view)
         free = [
-            each.machine.finish(returns.get(each.index, view.now), _work_left(each, view.now))
-            for each in view.machines
+            hours.finish(returns.get(each.index, view.now), _work_left(each, view.now))
+            for each, hours in zip(view.machines, view.shop.staffed, strict=True)
         ]
         room = self._options.horizon * (_LAST_HORIZON if view.all_arrived else 1)
         jobs, self.is_cut = jobs_to_plan(view, free, room)
@@ -99,8 +99,9 @@ class Planner:
         self.prices.learn(view.now, snapshot.problem, ends, unblocked)
         self._new_jobs = 0
         slots = slots_of(schedules, snapshot, found.genes[choice])
+        begins = begins_of(schedules, snapshot, found.genes[choice])
         expires = min(returns.values(), default=None)
-        return Plan(slots, trigger, front=front, choice=choice, expires=expires)
+        return Plan(slots, trigger, front=front, choice=choice, expires=expires, begins=begins)
 
     def _unblocked(self, view: View, snapshot: Snapshot) -> np.ndarray:
         """For each job, whether it can do without every machine that is down for long."""

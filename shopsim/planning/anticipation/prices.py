@@ -31,6 +31,7 @@ class Prices:
     def __init__(self, view: View, for_flow_time: bool = False) -> None:
         self._machines = view.shop.machines
         self._on_shift = np.array([machine.share_on_shift for machine in self._machines])
+        self._batch = np.array([machine.batch for machine in self._machines])
         self._began = self._last_arrival = view.now
         self._work, self._elapsed = np.zeros(len(self._machines)), 0.0
         self._jobs = self._operations = self._total_work = 0
@@ -63,13 +64,14 @@ class Prices:
             self._elapsed = (self._elapsed + now - self._last_arrival) * (1 - 1 / _REMEMBERED)
             self._work *= 1 - 1 / _REMEMBERED
             self._last_arrival = now
-            self._jobs, self._total_weight = self._jobs + 1, self._total_weight + job.weight
-            self._has_due_dates |= job.due is not None
+            self._jobs, self._total_weight = self._jobs + 1, self._total_weight + job.urgency.weight
+            self._has_due_dates |= job.urgency.due < NEVER
             for operation in (each for each in job.operations if each.shortest):
                 self._operations += 1
                 self._total_work += (work := operation.least_work)
                 if now > self._began:  # those that were there at first show no rate
-                    self._work[list(operation.times)] += work / len(operation.times)
+                    eligible = list(operation.times)
+                    self._work[eligible] += work / len(eligible) / self._batch[eligible]
 
     def learn(self, now: int, problem: Problem, ends: Ints, counted: np.ndarray) -> None:
         """From a plan's completions. Jobs that a long repair holds up say nothing of the load."""

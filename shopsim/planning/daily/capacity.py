@@ -1,5 +1,6 @@
 """The changes of capacity that a work centre can make: a machine, longer shifts or a Saturday."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from shopsim.kernels.plans.following import Schedule
 from shopsim.kernels.plans.problem import UNPLANNED, Problem
 from shopsim.kernels.timing.arrays import timing_of
+from shopsim.kernels.timing.staff import staff_of
 from shopsim.model.job_table import Ints, offsets
 from shopsim.model.shop import Shop
 from shopsim.model.time import merge
@@ -19,6 +21,7 @@ from shopsim.scenario.scenario import build_shop
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAY, _SATURDAY = 24 * 60, 5
 _LONGER_HOURS = 2
+_RESOURCES_TRIED = 2
 
 
 class Variant(NamedTuple):
@@ -44,8 +47,41 @@ def variants(
         sections = [*document["machines"]]
         sections[place] = sections[place] | {"shifts": shifts + more}
         shop = build_shop(document | {"machines": sections}, book.scenario.name)
-        changed = problem._replace(timing=timing_of(shop.machines))
-        yield Variant(f"{change} at {centre}", shop, changed, [plan])
+        yield Variant(f"{change} at {centre}", shop, _in_shop(problem, shop), [plan])
+
+
+def _in_shop(problem: Problem, shop: Shop) -> Problem:
+    """Before any work, so that all workers and tools are free."""
+    if side := problem.side:
+        units = offsets(np.array([tool.count for tool in shop.tools], np.int64))
+        side = side._replace(
+            staff=staff_of(shop),
+            worker_ready=np.zeros(len(shop.workers), np.int64),
+            first_unit=units,
+            unit_ready=np.zeros(units[-1], np.int64),
+        )
+    return problem._replace(timing=timing_of(shop.machines), side=side)
+
+
+def more_resources(book: OrderBook, plan: Schedule, waits: Ints) -> Iterator[Variant]:
+    """One more of the workers, and of the tools, whose operations wait longest."""
+    shop, by_worker, by_tool = book.shop, Counter[int](), Counter[int]()
+    last_of = {worker.group: index for index, worker in enumerate(shop.workers)}
+    on_machine = np.bincount(book.machines_of(plan), waits, len(shop.machines))
+    for index in last_of.values():
+        by_worker[index] = int(on_machine[list(shop.workers[index].machines)].sum())
+    for step, wait in zip(book.open_steps, waits.tolist(), strict=True):
+        by_tool.update(dict.fromkeys(step.operation.tools, wait))
+    for index, _ in by_worker.most_common(_RESOURCES_TRIED):
+        changed = replace(shop, workers=(*shop.workers[: index + 1], *shop.workers[index:]))
+        change = f"One more worker like {shop.workers[index].group}"
+        yield Variant(change, changed, _in_shop(book.problem, changed), [plan])
+    for index, _ in by_tool.most_common(_RESOURCES_TRIED):
+        tool = replace(shop.tools[index], count=shop.tools[index].count + 1)
+        changed = replace(shop, tools=(*shop.tools[:index], tool, *shop.tools[index + 1 :]))
+        yield Variant(
+            f"One more of the tool {tool.name}", changed, _in_shop(book.problem, changed), [plan]
+        )
 
 
 def _more_hours(shifts: list[str]) -> Iterator[tuple[str, list[str]]]:
@@ -76,14 +112,18 @@ def _with_another_machine(
     operations = np.repeat(np.arange(len(counts)), counts)
     inside = np.flatnonzero((problem.machine >= members.start) & (problem.machine < members.stop))
     gaining, firsts = np.unique(operations[inside], return_index=True)
-    is_free = ~np.isin(gaining, problem.running)
+    is_free = ~np.isin(gaining, book.running().order)
     gaining, copied = gaining[is_free], inside[firsts][is_free]
     places = problem.first_option[gaining + 1].astype(np.int64)
     counts[gaining] += 1
     stream = max(machine.failure_stream for machine in book.shop.machines) + 1
     added = replace(book.shop.machines[members[0]], initial_family=None, failure_stream=stream)
-    shop = replace(book.shop, machines=(*book.shop.machines, added))
-    changed = problem._replace(
+    workers = tuple(
+        replace(each, machines=(*each.machines, new)) if members[0] in each.machines else each
+        for each in book.shop.workers
+    )
+    shop = replace(book.shop, machines=(*book.shop.machines, added), workers=workers)
+    changed = _in_shop(problem, shop)._replace(
         first_option=offsets(counts).astype(np.uint32),
         machine=np.insert(problem.machine, places, new),
         time=np.insert(problem.time, places, problem.time[copied]),
@@ -91,7 +131,6 @@ def _with_another_machine(
         machine_ready=np.append(problem.machine_ready, 0),
         machine_family=np.append(problem.machine_family, UNPLANNED),
         running=np.append(problem.running, UNPLANNED),
-        timing=timing_of(shop.machines),
     )
     shared = _shared_out(
         changed, plan, gaining[np.argsort(starts[gaining], kind="stable")], {*members, new}

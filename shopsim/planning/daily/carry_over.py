@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsim.kernels.plans.following import Schedule
+from shopsim.kernels.plans.following import TIMES, Schedule
 from shopsim.kernels.plans.problem import UNPLANNED, Problem
 from shopsim.model.errors import InputError, some
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
 from shopsim.planning.daily.order_book import OrderBook
-from shopsim.planning.following import jobs_of, planned
+from shopsim.planning.execution import Execution
+from shopsim.planning.following import jobs_of
 from shopsim.readers.plans.previous_plan import OldStep, PreviousPlan
 
 _ROUNDING = 1000  # ticks, which a change of unit may cost
@@ -79,7 +80,8 @@ class CarryOver:
     def _schedule(self) -> Schedule:
         """Running work comes first, and new work last, on its fastest machine."""
         open_steps, jobs = self._book.open_steps, jobs_of(self._book.problem)
-        starts = np.array([NEVER if step is None else step.start for step in self.old])
+        has_side = self._book.problem.side is not None
+        starts = np.array([(s.begin if has_side else s.start) if s else NEVER for s in self.old])
         starts[self._book.running().order] = -NEVER
         for later in np.flatnonzero(jobs[1:] == jobs[:-1]).tolist():
             starts[later + 1] = max(starts[later + 1], starts[later])
@@ -113,11 +115,11 @@ class CarryOver:
             keeps[n] = open_step.operation.running or (follows and was_due)
         return Schedule(order[keeps[order]], self.schedule.choices)
 
-    def still_holds(self) -> bool:
-        """Whether the shop and its orders are as that plan expected them."""
+    def unchanged(self) -> Execution | None:
+        """That plan, if the shop and its orders are as it expected them."""
         jobs, previous = self._book.world.jobs, self._previous
         if None in self.old or set(previous.machines) != self._machines.keys():
-            return False
+            return None
         for name, due, weight in zip(
             self._book.world.job_names, jobs.due.tolist(), jobs.weight.tolist(), strict=True
         ):
@@ -127,10 +129,13 @@ class CarryOver:
                 or old.weight != weight
                 or abs((NEVER if old.due is None else old.due) - due) > _ROUNDING
             ):
-                return False
-        ends = planned(self._book.problem, self.schedule)[1]["end"]
-        same = np.abs(ends - [step.end for step in self.old if step]) <= _ROUNDING
-        return bool(same.all()) and sum(s.start >= 0 for s in previous.steps) <= len(self.old)
+                return None
+        times = np.array([(0, max(0, s.begin), s.start, s.end) for s in self.old if s], TIMES)
+        found = self._book.executor.repeated(self.schedule, times)
+        same = found and (np.abs(found.times["end"] - times["end"]) <= _ROUNDING).all()
+        return (
+            found if same and sum(s.start >= 0 for s in previous.steps) <= len(self.old) else None
+        )
 
     def changes(self, schedule: Schedule, completions: Ints) -> Changes:
         jobs, names, orders = (

@@ -5,6 +5,7 @@ import numpy as np
 from shopsim.kernels.plans.following import Schedule
 from shopsim.kernels.plans.problem import UNPLANNED, Genes, Problem
 from shopsim.model.job_table import offsets
+from shopsim.planning.execution import times_of
 from shopsim.planning.following import jobs_of, planned
 from shopsim.search.schedules import Schedules
 
@@ -46,7 +47,36 @@ class FreeOperations:
         )
 
     def whole(self, schedules: Schedules, genes: Genes) -> Schedule:
-        order = self._free[np.argsort(schedules.decode(genes).start, kind="stable")]
+        order = self._free[schedules.order(genes)]
         choices = self._fixed.choices.copy()
         choices[self._free] = genes[schedules.operations :]
         return Schedule(np.concatenate([self._fixed.order, order]), choices)
+
+
+class PinnedOperations:
+    """The same with side constraints: the fixed operations stay in, on one machine each."""
+
+    def __init__(self, whole: Problem, fixed: Schedule) -> None:
+        assert whole.side
+        self._fixed, counts = fixed, np.diff(whole.first_option).astype(np.int64)
+        kept = ~np.repeat(np.isin(np.arange(len(counts)), fixed.order), counts)
+        kept[whole.first_option[fixed.order] + fixed.choices[fixed.order]], counts[fixed.order] = (
+            True,
+            1,
+        )
+        frozen = fixed.order[~np.isin(fixed.order, whole.side.fixed)]
+        self.problem = whole._replace(
+            first_option=offsets(counts).astype(np.uint32),
+            side=whole.side._replace(fixed=np.concatenate([whole.side.fixed, frozen])),
+            **{name: getattr(whole, name)[kept] for name in ("machine", "time", "setup")},
+        )
+
+    def genes(self, schedules: Schedules, whole: Schedule) -> Genes:
+        choices = whole.choices.copy()
+        choices[self._fixed.order] = 0
+        return schedules.encode(whole.order, choices.tolist())
+
+    def whole(self, schedules: Schedules, genes: Genes) -> Schedule:
+        choices = genes[schedules.operations :].astype(np.int64)
+        choices[self._fixed.order] = self._fixed.choices[self._fixed.order]
+        return Schedule(schedules.order(genes), choices, times_of(schedules, genes))

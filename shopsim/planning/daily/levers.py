@@ -16,13 +16,14 @@ from shopsim.model.job_table import Floats
 from shopsim.planning.daily.capacity import Variant
 from shopsim.planning.daily.order_book import OrderBook
 from shopsim.planning.daily.search import PlanSearch
-from shopsim.planning.following import sampled
+from shopsim.planning.execution import executor
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import side_by_side
 
 SEARCHES = 4
 _LEVEL = 0.05
 _MOST_SAMPLED, _FEWEST_SAMPLES = 150_000, 20  # operations for one plan
+_SLOWER_WITH_SIDE = 15
 
 
 class Lever(NamedTuple):
@@ -46,7 +47,8 @@ def try_levers(
     workers: int,
 ) -> list[Lever]:
     """The first variant is the shop as it is. The largest gain comes first."""
-    count = min(samples, max(_FEWEST_SAMPLES, _MOST_SAMPLED // len(book.open_steps)))
+    most = _MOST_SAMPLED // (_SLOWER_WITH_SIDE if book.problem.side else 1)
+    count = min(samples, max(_FEWEST_SAMPLES, most // len(book.open_steps)))
     searches = [PlanSearch(each.shop, each.problem, fixed, book.states) for each in variants]
 
     total = len(variants) * SEARCHES
@@ -60,9 +62,10 @@ def try_levers(
     if budget.stopped:
         return []
 
+    executors = {each.change: executor(book.orders, each.problem, each.shop) for each in variants}
+
     def tardiness(variant: Variant, plan: Schedule) -> Floats:
-        ends = sampled(variant.shop, variant.problem, plan, count, seed)
-        return book.tardiness(book.of_all_jobs(ends))
+        return book.tardiness(executors[variant.change].sampled(plan, count, seed))
 
     today, own = variants[0], plans[:: len(variants)]
     (first,), options = today.starts, np.diff(today.problem.first_option)

@@ -7,7 +7,7 @@ import numpy as np
 from shopsim.kernels.plans.following import Schedule
 from shopsim.kernels.plans.problem import UNPLANNED
 from shopsim.model.job_table import Floats, Ints
-from shopsim.model.time import TICKS
+from shopsim.planning.execution import Executor, executor
 from shopsim.planning.orders import Orders
 from shopsim.scenario.drawing.world import draw_world
 from shopsim.scenario.scenario import Scenario
@@ -41,23 +41,18 @@ class OrderBook:
         return [name for name, machines in self.centres.items() for _ in machines]
 
     def running(self) -> Schedule:
-        running = self.problem.running
-        return Schedule(running[running != UNPLANNED], np.zeros(len(self.open_steps), np.int64))
+        side, on_machines = self.problem.side, self.problem.running
+        running = side.fixed if side else on_machines[on_machines != UNPLANNED]
+        return Schedule(running, np.zeros(len(self.open_steps), np.int64))
 
     def machines_of(self, schedule: Schedule) -> Ints:
         options = self.problem.first_option[:-1] + schedule.choices
         return np.array(self.problem.machine[options], np.int64)
 
-    def of_all_jobs(self, completions: Ints) -> Ints:
-        """Rows of the planned jobs' completions, with those of the jobs that need no machine."""
-        every = np.empty((len(completions), len(self.world.job_names)), np.int64)
-        every[:, [state.index for state in self.states]] = completions
-        for job, end in self.orders.instant_ends.items():
-            every[:, job] = end
-        return every
-
     def tardiness(self, completions: Ints) -> Floats:
         """Weighted, for each row of all jobs' completions."""
-        jobs = self.world.jobs
-        late = np.maximum(0, completions - jobs.due) / TICKS
-        return np.asarray((late * jobs.weight).sum(axis=1) / (jobs.weight.sum() or 1))
+        return self.orders.objectives_of(completions)["weighted_tardiness"]
+
+    @cached_property
+    def executor(self) -> Executor:
+        return executor(self.orders, self.problem, self.shop)

@@ -16,12 +16,13 @@ from shopsim.planning.daily.levers import Lever, try_levers
 from shopsim.planning.daily.order_book import OrderBook
 from shopsim.planning.daily.search import PlanSearch
 from shopsim.planning.daily.starts import by_job_orders, by_rules
-from shopsim.planning.following import planned, sampled
+from shopsim.planning.execution import Execution
 from shopsim.search.optimiser import Budget
 from shopsim.search.stopping import until_stopped
 
 _FOR_THE_PLAN, _FOR_THE_LEVERS = 0.7, 0.65  # shares of the budget that is left
 _CENTRES_TRIED = 3
+_MOST_EXECUTED = 100_000  # operations
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Request:
 class PlanWithOdds:
     book: OrderBook
     request: Request
+    execution: Execution
 
     # By operation of the book.
     machines: Ints
@@ -63,21 +65,11 @@ class PlanWithOdds:
 
 def plan_today(book: OrderBook, request: Request) -> PlanWithOdds:
     carried, budget = request.carried, request.budget
-    problem = carried.problem() if carried else book.problem
     fixed = carried.frozen(request.freeze) if carried and request.freeze else book.running()
-    if carried and carried.still_holds():
-        schedule = carried.schedule
-    else:
-        starts = [*([carried.schedule] if carried else []), *until_stopped(by_rules(book), budget)]
-        if not budget.stopped:
-            starts += until_stopped(
-                by_job_orders(book, budget, request.workers, request.seed), budget
-            )
-        search = PlanSearch(book.shop, problem, fixed, book.states)
-        schedule = search.best(starts, budget.part(_FOR_THE_PLAN), request.workers, request.seed)
-    ends, times = planned(problem, schedule)
-    completions, machines = book.of_all_jobs(ends[np.newaxis])[0], book.machines_of(schedule)
-    samples = book.of_all_jobs(sampled(book.shop, problem, schedule, request.samples, request.seed))
+    execution = (carried and carried.unchanged()) or _search(book, request, fixed)
+    schedule, completions, times = execution
+    machines = book.machines_of(schedule)
+    samples = book.executor.sampled(schedule, request.samples, request.seed)
     if samples.max() >= TOO_LATE:
         name = book.world.job_names[int(samples.max(axis=0).argmax())]
         raise RunError(
@@ -92,6 +84,7 @@ def plan_today(book: OrderBook, request: Request) -> PlanWithOdds:
         for each in centres
         for v in capacity.variants(book, book.problem, each, schedule, times["start"])
     ]
+    variants += capacity.more_resources(book, schedule, waits)
     # With nothing late there is nothing to gain, and so nothing to search for.
     left = budget.part(_FOR_THE_LEVERS if expected else 0)
     levers = (
@@ -102,6 +95,7 @@ def plan_today(book: OrderBook, request: Request) -> PlanWithOdds:
     return PlanWithOdds(
         book,
         request,
+        execution,
         machines,
         begins=times["begin"],
         starts=times["start"],
@@ -118,9 +112,24 @@ def plan_today(book: OrderBook, request: Request) -> PlanWithOdds:
     )
 
 
+def _search(book: OrderBook, request: Request, fixed: Schedule) -> Execution:
+    carried, budget = request.carried, request.budget
+    starts = [*([carried.schedule] if carried else []), *until_stopped(by_rules(book), budget)]
+    if not budget.stopped:
+        starts += until_stopped(by_job_orders(book, budget, request.workers, request.seed), budget)
+    search = PlanSearch(
+        book.shop, carried.problem() if carried else book.problem, fixed, book.states
+    )
+    found = [search.best(starts, budget.part(_FOR_THE_PLAN), request.workers, request.seed)]
+    if book.problem.side and not carried:  # the floor may make less of a plan than the search does
+        found += until_stopped(starts[: _MOST_EXECUTED // len(book.open_steps)], budget)
+    executions = map(book.executor.planned, found)
+    return min(executions, key=lambda each: book.tardiness(each.completions[np.newaxis])[0])
+
+
 def _waits(book: OrderBook, machines: Ints, times: Records) -> Ints:
     rows = zip(machines.tolist(), times["ready"].tolist(), times["begin"].tolist(), strict=True)
-    shop = book.shop.machines
+    shop = book.shop.staffed
     return np.array([shop[m].worked(begin) - shop[m].worked(since) for m, since, begin in rows])
 
 
@@ -138,8 +147,9 @@ def _centres_that_matter(
 
     def load(centre: str) -> float:
         members = book.centres[centre]
+        machine = book.shop.staffed[members[0]]
         up = sum(book.down.get(member, 0) < TOO_LATE for member in members) or 1
-        return book.shop.machines[members[0]].finish(0, int(work[members].sum() / up))
+        return machine.finish(0, int(work[members].sum() / up / machine.batch))
 
     def wait(centre: str) -> float:
         return float(waiting[book.centres[centre]].sum())

@@ -18,7 +18,7 @@ from shopsim.planning.anticipation.estimates import Estimates
 from shopsim.planning.anticipation.options import AnticipateOptions
 from shopsim.planning.anticipation.prices import Prices
 from shopsim.planning.anticipation.schedules import PricedSchedules
-from shopsim.planning.daily.free_operations import FreeOperations
+from shopsim.planning.daily.free_operations import FreeOperations, PinnedOperations
 from shopsim.search.optimiser import Brood, Budget
 from shopsim.search.stopping import side_by_side
 
@@ -37,7 +37,10 @@ class PlanSearch:
     def __init__(
         self, shop: Shop, whole: Problem, fixed: Schedule, jobs: Sequence[JobState]
     ) -> None:
-        self._fixed, self._rest = fixed, FreeOperations(whole, fixed)
+        self._fixed, self._rest = (
+            fixed,
+            (PinnedOperations if whole.side else FreeOperations)(whole, fixed),
+        )
         self._problem = problem = self._rest.problem
         machines = tuple(MachineState(n, machine) for n, machine in enumerate(shop.machines))
         view = View(replace(shop, demand=None), machines, 0, all_arrived=True)

@@ -54,7 +54,7 @@ def _due_dates(book: OrderBook, lead_factor: float, *seed: int) -> tuple[Floats,
     """Two sets of dates that make a rule keep to the order: by place, and by relaxed completion."""
     shop, leads = _relaxed(book, lead_factor)
     count, centres = shop.work.shape
-    order: Ints = np.argsort(book.problem.due, kind="stable")
+    order: Ints = np.argsort(_urgency(book)[0], kind="stable")
     loads = np.zeros((count + 1, centres))
     temperature = _TEMPERATURE * shop.weight.mean() * book.problem.time.mean()
     moves = min(_MOVES_A_JOB * count, _MOST_WORK // (FURTHEST * centres))
@@ -64,9 +64,15 @@ def _due_dates(book: OrderBook, lead_factor: float, *seed: int) -> tuple[Floats,
     return places * loads[-1].max() / count, ends
 
 
+def _urgency(book: OrderBook) -> tuple[Ints, Floats]:
+    (due, weight), planned = book.world.jobs.urgency(), [state.index for state in book.states]
+    return due[planned], weight[planned]
+
+
 def _relaxed(book: OrderBook, lead_factor: float) -> tuple[Relaxed, Floats]:
     """The shop, and for each job and centre the time from there to the job's end."""
     problem, jobs = book.problem, jobs_of(book.problem)
+    dates, weights = _urgency(book)
     members = list(book.centres.values())
     sizes, firsts = np.array([len(each) for each in members]), problem.first_option.astype(int)
     operations = np.repeat(np.arange(len(jobs)), np.diff(firsts))
@@ -86,7 +92,7 @@ def _relaxed(book: OrderBook, lead_factor: float) -> tuple[Relaxed, Floats]:
         there, machine = operations[centres == centre], book.shop.machines[members[centre][0]]
         np.add.at(work[:, column], jobs[there], shares[centres == centre])
         np.maximum.at(leads[:, column], jobs[there], lead_factor * tails[there])
-        due[:, column] = [machine.worked(t) if 0 < t < NEVER else t for t in problem.due.tolist()]
+        due[:, column] = [machine.worked(t) if 0 < t < NEVER else t for t in dates.tolist()]
     alone = np.maximum(0, np.bincount(jobs, shortest) - due.max(axis=1))
     deadlines = np.where(work > 0, due - leads, np.inf)
-    return Relaxed(work, deadlines, problem.weight.astype(float), alone), leads
+    return Relaxed(work, deadlines, weights.astype(float), alone), leads

@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
+from shopsim.kernels.local_search.tabu.graph import suits_graph
 from shopsim.planning.fixed_orders.request import SolveRequest
 from shopsim.planning.fixed_orders.uncertainty import UncertaintyOptions
 from shopsim.planning.options import Share
@@ -37,9 +38,12 @@ class Evolutionary(SearchOptions, UncertaintyOptions):
         if request.functions:
             return 20_000
         operations = len(request.orders.problem.delay)
-        work = _DEFAULT_WORK // (1 if request.orders.problem.timing.plain else 4)
+        is_plain = request.orders.problem.timing.plain and suits_graph(request.orders.problem)
+        work = _DEFAULT_WORK // (1 if is_plain else 4)
         if request.uncertainty.names:
-            work //= 4 if request.orders.problem.timing.plain else 100
+            if request.orders.problem.side:  # each sample is then a simulation
+                return 2000
+            work //= 4 if is_plain else 100
         return max(2000, min(work // operations, 2000 * operations**2, 2_000_000))
 
     def solve(self, request: SolveRequest, budget: Budget) -> Brood:

@@ -10,6 +10,8 @@ import numpy as np
 from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.random import new_stream
 from shopsim.model.job_table import Floats
+from shopsim.model.plan import SavedPlan
+from shopsim.planning.execution import Execution, Executor, executor
 from shopsim.planning.fixed_orders.objectives import Candidate, users_objective
 from shopsim.planning.fixed_orders.uncertainty import MonteCarlo, Uncertainty
 from shopsim.planning.orders import Orders
@@ -65,10 +67,37 @@ class SolveRequest:
             schedules.others |= self.monte_carlo.objectives(self.uncertainty.names, self.budget)
         return schedules
 
+    @cached_property
+    def _executor(self) -> Executor:
+        return executor(self.orders, self.orders.problem, self.orders.world.shop)
+
+    def execute(self, genes: Genes) -> Execution:
+        return self._executor.planned(self.orders.schedule_of(genes))
+
+    def saved_plan(self, genes: Genes) -> SavedPlan:
+        return self._executor.saved(self.execute(genes))
+
+    def _as_executed(self, found: Brood) -> Brood:
+        """With side constraints the floor can differ from the decoder, and has the last word."""
+        if self.orders.world.shop.release:
+            schedules = self.schedules()
+            ruled = self.by_rules(schedules)
+            found = found.join(Brood(ruled, schedules.evaluate(ruled)))
+        ends = np.array([self.execute(genes).completions for genes in found.genes])
+        values = found.objectives.copy()
+        for name, column in self.orders.objectives_of(ends).items():
+            if name in self.objectives:
+                values[:, self.objectives.index(name)] = column
+        return Brood(found.genes, values)
+
     def final_front(self, found: Brood) -> FinalFront:
+        has_side = self.orders.problem.side is not None
+        found = self._as_executed(found) if has_side else found
         names = self.uncertainty.names
         samples = self.uncertainty.fresh().samples(found.genes) if names else {}
         front, errors = on_samples(found, self.objectives, {name: samples[name] for name in names})
+        if has_side:
+            return FinalFront(front, errors)
         values = self.orders.with_instant_jobs(self.objectives, front.objectives)
         front = front._replace(objectives=values)
         if self.orders.world.jobs.details:  # a job at a supplier may level the plans' makespans

@@ -12,9 +12,10 @@ from shopsim.kernels.plans.problem import Genes
 from shopsim.kernels.timing.lost_time import with_failures
 from shopsim.model.distribution import Distribution
 from shopsim.model.errors import InputError
-from shopsim.model.job_table import Floats, offsets
+from shopsim.model.job_table import Floats
 from shopsim.model.time import LATEST, NEVER, TICKS
 from shopsim.model.world import World
+from shopsim.planning.execution import SideExecutor
 from shopsim.planning.options import Options
 from shopsim.planning.orders import Orders
 from shopsim.scenario.drawing.jobs import Streams
@@ -105,7 +106,8 @@ class Uncertainty:
             )
 
     def for_search(self) -> "MonteCarlo":
-        count = self._options.scenarios or (600 if "expected_delay" in self.names else 400)
+        usual = 30 if self._orders.problem.side else 600 if "expected_delay" in self.names else 400
+        count = self._options.scenarios or usual
         return MonteCarlo(self._orders, self._times(count, _SEARCH))
 
     def fresh(self) -> "MonteCarlo":
@@ -126,11 +128,7 @@ class Uncertainty:
             return distribution.draw(rng, len(problem.delay) * count).reshape(-1, count)[operation]
 
         if self._papers_times:
-            firsts = offsets(np.diff(world.jobs.first_operation))
-            places = np.array(
-                [firsts[each.job] + each.step for each in self._orders.snapshot.open_steps]
-            )
-            rows = _varying(len(world.jobs.delay), self._seed)[places][operation]
+            rows = _varying(len(world.jobs.delay), self._seed)[self._orders.rows][operation]
             times[rows] *= draw(Distribution("uniform", (1, _LONGEST_FACTOR)))[rows]
         for kind, stream, members in varying_alike(world.shop):
             rows = members[problem.machine]
@@ -156,12 +154,16 @@ class Uncertainty:
 class MonteCarlo:
     def __init__(self, orders: Orders, times: Floats) -> None:
         self._problem, self.times = orders.problem, times
+        self._orders, shop = orders, orders.world.shop
+        self._executor = orders.problem.side and SideExecutor(orders, orders.problem, shop)
         self._timetable = decoding.new_timetable(orders.problem)
         self._order = robustness.new_start_order(orders.problem, max(2, times.shape[1]))
         self._last: tuple[Genes, list[dict[str, Floats]]] | None = None
 
     def samples(self, genes: Genes) -> dict[str, Floats]:
         """Each expected objective, with a row for each plan and a column for each sample."""
+        if self._executor:
+            return self._by_following(self._executor, genes)
         problem, genes, count = self._problem, np.ascontiguousarray(genes), self.times.shape[1]
         makespans, tardiness = np.empty((2, len(genes), max(2, count)))
         planned = np.empty((len(genes), 1))
@@ -169,6 +171,15 @@ class MonteCarlo:
         robustness.simulate(problem, self._timetable, self._order, self.times, genes, results)
         makespans, tardiness = makespans[:, :count] / TICKS, tardiness[:, :count] / TICKS
         return dict(zip(EXPECTED, (makespans - planned, makespans, tardiness), strict=True))
+
+    def _by_following(self, executor: SideExecutor, genes: Genes) -> dict[str, Floats]:
+        results = np.empty((len(EXPECTED), len(genes), self.times.shape[1]))
+        for row, each in enumerate(genes):
+            planned = executor.planned(self._orders.schedule_of(each))
+            found = self._orders.objectives_of(executor.with_times(planned, self.times))
+            delays = found["makespan"] - planned.completions.max() / TICKS
+            results[:, row] = delays, found["makespan"], found["weighted_tardiness"]
+        return dict(zip(EXPECTED, results, strict=True))
 
     def objectives(self, names: list[str], budget: Budget) -> dict[str, Callable[[Genes], Floats]]:
         return {name: partial(self._mean, name, budget) for name in names}

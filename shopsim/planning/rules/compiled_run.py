@@ -2,11 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.dispatching import engine
 from shopsim.kernels.dispatching.initial_state import idle_machines, set_empty
+from shopsim.kernels.dispatching.side_state import (
+    Policy,
+    ShopSide,
+    new_state_side,
+    pool_keys,
+    set_links,
+    shop_side,
+)
 from shopsim.kernels.dispatching.state import (
     TRACE,
     ShopArrays,
@@ -15,15 +24,29 @@ from shopsim.kernels.dispatching.state import (
     new_state,
     routes_of,
 )
+from shopsim.kernels.records import Records
 from shopsim.kernels.timing.arrays import Families, timing_of
 from shopsim.kernels.timing.failures import failures_of
-from shopsim.model.job_table import offsets
+from shopsim.kernels.timing.tools import ToolSets
+from shopsim.model.assembly import links_of
+from shopsim.model.job_table import Ints, offsets
 from shopsim.model.time import NEVER, Interval
 from shopsim.model.world import World
 from shopsim.planning.rules.compiled import CompiledRule
 
 _MOST_FAILURES = 2_000_000
 _PAUSE_AFTER = 5_000_000  # a fraction of a second
+
+
+class Planned(NamedTuple):
+    """A record of `PLANNED` for each operation, and each machine's first operation."""
+
+    operations: Records
+    firsts: Ints
+
+
+def has_side_constraints(world: World) -> bool:
+    return world.shop.shares_resources or bool(world.shop.release) or world.jobs.has_assembly
 
 
 class _Series:
@@ -51,12 +74,15 @@ class CompiledRun:
         self.families = Families(machines)
         self.jobs = job_records(world.jobs)
         self.machines = idle_machines(machines, self.families)
+        self.links, tool_sets = links_of(world.jobs, world.job_names), ToolSets()
         self.shop = ShopArrays(
-            routes_of(world.jobs, self.families, world.families),
+            routes_of(world.jobs, self.families, tool_sets, world.families),
             timing_of(machines),
             failures_of([], []),
             np.empty(len(world.jobs.delay) * traced, TRACE),
         )
+        if has_side_constraints(world):
+            self._add_side(shop_side(world.shop, tool_sets.table()))
         self._series = [_Series(each, False) for each in world.outages]
         self._series += [_Series(each, True) for each in world.wear]
         share_of_work = int(self.shop.routes.work_before[-1]) // len(machines)
@@ -69,13 +95,34 @@ class CompiledRun:
         """By the calendar, at least as far as any finished run has come."""
         return [series.known for series in self._series[: len(self.machines)]]
 
-    def run(self, rule: CompiledRule) -> State | None:
-        """The state after the last job; None if the run cannot finish, or seems not to."""
+    def _add_side(self, side: ShopSide) -> None:
+        world, self._side_jobs = self.world, new_state_side(side, len(self.jobs)).jobs
+        self._side_jobs["key"] = pool_keys(world.jobs, world.shop)
+        if release := world.shop.release:
+            side = side._replace(policy=Policy(release.limit, release.norm, release.period))
+        side = side._replace(links=set_links(self._side_jobs, self.links))
+        self.shop = self.shop._replace(side=side)
+
+    def _reset(self, state: State, plan: Planned | None) -> tuple[ShopArrays, State]:
+        set_empty(state, self.machines, self.jobs)
+        state.counters["pause_after"] = _PAUSE_AFTER
+        if (limits := self.shop.side) is None:
+            return self.shop, state
+        side = new_state_side(limits, 0)._replace(jobs=self._side_jobs.copy())
+        if plan:
+            limits = limits._replace(plan=plan.operations.copy())
+            side.machines["first_planned"] = plan.firsts
+        return self.shop._replace(side=limits), state._replace(side=side)
+
+    def run(self, rule: CompiledRule, plan: Planned | None = None) -> State | None:
+        """The state after the last job; None if the run cannot finish, or seems not to.
+
+        A shop with side constraints can follow a plan in place of the rule.
+        """
         state = new_state(len(self.jobs), len(self.machines), rule.depth)
         while True:
-            set_empty(state, self.machines, self.jobs)
-            state.counters["pause_after"] = _PAUSE_AFTER
-            while engine.run(self.shop, rule.arrays(self.world.agent_seed), state):
+            shop, state = self._reset(state, plan)
+            while engine.run(shop, rule.arrays(self.world.agent_seed), state):
                 pass  # Python answers Ctrl-C only between calls
             if not self._ran_out(state):
                 return None if state.counters["unfinished"][0] else state

@@ -1,11 +1,10 @@
-"""Benchmark instances: .fjs, OR-Library, Taillard's layout and job_shop_lib's JSON.
+"""Benchmark instances: .fjs, OR-Library, Taillard's, precedence graphs and job_shop_lib's JSON.
 
 Machines keep the numbers that the file gives them, so it never matters whether it counts from
 0 or from 1.
 """
 
 import json
-import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,7 +13,8 @@ from typing import Any, TypeVar
 
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.readers.document import MOST_JOBS, MOST_MACHINES, Document
-from shopsim.readers.instances.lines import LayoutError, Line, Route
+from shopsim.readers.instances.lines import LayoutError, Line, Route, add_time
+from shopsim.readers.instances.precedence_graphs import is_graph, read_graph
 from shopsim.readers.instances.setup_matrices import Matrix, read_matrices, setup_table
 from shopsim.readers.reading import Reading
 
@@ -24,6 +24,8 @@ Instance = TypeVar("Instance")
 def read_text_instance(text: str, path: Path, reading: Reading) -> Document:
     try:
         name, lines = _pick(_split_instances(text), path, reading)
+        if reading.format is None and is_graph(lines):
+            return _graph_document(name, lines, reading)
         routes, matrices = _with_setups(lines, path, reading) or (
             _read_lines(lines, path, reading),
             {},
@@ -144,12 +146,6 @@ def _is_job(line: Line, machines: int) -> bool:
 def _read_lines(lines: list[Line], path: Path, reading: Reading) -> list[Route]:
     header, *body = lines
     jobs, machines = _counts(header)
-    if len(header.values) == 3 and len(body) == jobs + machines and len(body[0].values) <= 3:
-        raise LayoutError(
-            header.number,
-            "this is a precedence graph (operations, arcs, machines), which shopsim does not "
-            "read. Use the instance's .fjs form.",
-        )
     if jobs > MOST_JOBS or machines > MOST_MACHINES:
         limits = f"{MOST_JOBS:,} jobs and {MOST_MACHINES:,} machines"
         raise LayoutError(header.number, f"the header is over the limit of {limits}. Check it.")
@@ -230,7 +226,7 @@ def _leading_jobs(
             route.append({})
             for _ in count("machines for an operation"):
                 (line, machine), (_, time) = take(), take()
-                _add(route[-1], machine, time, machines, line)
+                add_time(route[-1], machine, time, machines, line)
         if line_starts[line]:
             raise LayoutError(
                 line, "numbers are left over after the job's operations. Check the counts."
@@ -248,7 +244,9 @@ def _orlib(header: Line, body: list[Line], jobs: int, machines: int) -> list[Rou
         if len(values) % 2 or not values:
             raise LayoutError(line.number, "expected pairs of machine and time. Complete the pair.")
         pairs = zip(values[::2], values[1::2], strict=True)
-        routes.append([_add({}, machine, time, machines, line.number) for machine, time in pairs])
+        routes.append(
+            [add_time({}, machine, time, machines, line.number) for machine, time in pairs]
+        )
     return routes
 
 
@@ -260,7 +258,7 @@ def _taillard(header: Line, body: list[Line], jobs: int, machines: int) -> list[
             raise LayoutError(line.number, f"expected {machines} numbers, one for each machine.")
     return [
         [
-            _add({}, machine, time, machines, order.number if time >= 0 else times.number)
+            add_time({}, machine, time, machines, order.number if time >= 0 else times.number)
             for time, machine in zip(times.values, order.values, strict=True)
         ]
         for times, order in zip(body[:jobs], body[jobs:], strict=True)
@@ -278,21 +276,6 @@ def _expect_lines(header: Line, body: list[Line], count: int) -> None:
     if len(body) != count:
         cause = f"the header calls for {count} lines of jobs, and {len(body)} follow. Mend it."
         raise LayoutError(header.number, cause)
-
-
-def _add(
-    times: dict[int, float], machine: float, time: float, machines: int, line: int
-) -> dict[int, float]:
-    if not (0 <= machine <= machines and machine.is_integer()):
-        raise LayoutError(
-            line, f"unknown machine {machine:g}: the header has {machines}. Mend one."
-        )
-    if not 0 <= time < math.inf:
-        raise LayoutError(line, f"the time {time:g} is negative or not a number. Give 0 or more.")
-    if times.setdefault(int(machine), time) != time:
-        raise LayoutError(line, f"an operation has two times on machine {machine:g}. Keep one.")
-    times[int(machine)] = int(time) if time.is_integer() else time
-    return times
 
 
 def _used(routes: list[Route]) -> list[int]:
@@ -320,6 +303,21 @@ def _document(name: str, routes: list[Route], declared: int, reading: Reading) -
             for number, route in enumerate(routes, 1)
         ],
     }
+
+
+def _graph_document(name: str, lines: list[Line], reading: Reading) -> Document:
+    routes, found = read_graph(lines)
+    document = _document(name, routes, int(lines[0].values[2]), reading)
+    if any(waits for chain in found for waits in chain.values()):
+        reading.notes.append(
+            "Read a precedence graph. Each chain of it is a job, and an operation's label is its "
+            "number in the file."
+        )
+        for job, chain in zip(document["jobs"], found, strict=True):
+            for operation, (node, waits) in zip(job["operations"], chain.items(), strict=True):
+                operation["label"] = str(node)
+                operation |= {"after": [f"J{each + 1}" for each in waits]} if waits else {}
+    return document
 
 
 def _add_setups(document: Document, routes: list[Route], matrices: dict[int, Matrix]) -> None:

@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from shopsim.model.errors import InputError
-from shopsim.model.plan import SavedPlan
+from shopsim.model.plan import SavedPlan, SavedStep
+from shopsim.model.time import to_ticks
 from shopsim.readers.reading import Reading
 from shopsim.readers.tables.cells.values import Cells
 from shopsim.readers.tables.files import grids_of
@@ -18,7 +19,7 @@ def unescaped(text: str) -> str:
 
 
 def read_saved_plan(path: Path) -> SavedPlan:
-    """Only the machines and the order of the starts are kept."""
+    """The times matter only in a shop with side constraints. Elsewhere it is their order."""
     path, reading = path / "schedule.csv" if path.is_dir() else path, Reading(decimal="point")
     grids = [grid for grid in grids_of(path, reading) if grid.rows]
     sheet = Sheet(grids[0], {}) if grids else None
@@ -30,6 +31,11 @@ def read_saved_plan(path: Path) -> SavedPlan:
         Cells(sheet, Reading(decimal="comma") if sheet.grid.separator == ";" else reading),
         {},
     )
+    if "setup_start" in sheet.headings:
+        sheet.roles["release"] = sheet.headings.index("setup_start")  # any role that holds numbers
+    else:
+        sheet.roles.pop("release", None)
+    times = {}
     for row in sheet.rows:
         job, machine = (unescaped(sheet.text(row, role)) for role in ("job", "machine"))
         step, start, end = (cells.number(row, role) for role in ("operation", "start", "end"))
@@ -42,10 +48,13 @@ def read_saved_plan(path: Path) -> SavedPlan:
                 row, f"operation {step:g} of job {job} is planned twice. Remove a row."
             )
         rows[job, int(step) - 1] = start, bool(machine) and start != end, machine, row
+        begin = cells.number(row, "release")
+        spans = start if begin is None else min(begin, start), start, max(start, end or 0)
+        times[job, int(step) - 1] = [to_ticks(each) for each in spans]
     for (job, step), (start, _, _, row) in rows.items():
         if start < rows.get((job, step - 1), (0,))[0]:
             raise sheet.error(
                 row, f"operation {step + 1} of job {job} starts before the one ahead. Mend it."
             )
     ordered = sorted(rows, key=lambda key: (rows[key][0], key[1]))
-    return [(*key, rows[key][2]) for key in ordered if rows[key][1]]
+    return [SavedStep(*key, rows[key][2], *times[key]) for key in ordered if rows[key][1]]

@@ -19,19 +19,21 @@ _PLUS_MINUS = re.compile(r"^(±|\+/?-)\s*")
 _LEAST_BARE_PERCENT = 5
 
 
-def count_in(sheet: ShopSheet, row: Row) -> Document:
+def count_in(sheet: ShopSheet, row: Row, role: str = "count") -> Document:
+    what = f"number of {sheet.kind if role == 'count' else 'jobs'}"
+
     def parse(cell: Cell) -> int:
         if not (count := sheet.number(cell)).is_integer() or not 1 <= count <= MOST_MACHINES:
             raise ValueError(
-                f"{count:g} is no number of machines. Give a whole one from 1 to {MOST_MACHINES:,}."
+                f"{count:g} is no {what}. Give a whole one from 1 to {MOST_MACHINES:,}."
             )
         return int(count)
 
-    return {"count": sheet.read(row, "count", parse)} if sheet.has(row, "count") else {}
+    return {role: sheet.read(row, role, parse)} if sheet.has(row, role) else {}
 
 
 def machine_keys(sheet: ShopSheet, row: Row, reading: Reading) -> Document:
-    keys = count_in(sheet, row)
+    keys = count_in(sheet, row) | count_in(sheet, row, "batch")
     for role in (each for each in ("shifts", "breaks") if sheet.has(row, each)):
         if is_number(sheet.text(row, role)):  # as master data has it: two shifts a day
             reading.doubts.append(
@@ -39,7 +41,7 @@ def machine_keys(sheet: ShopSheet, row: Row, reading: Reading) -> Document:
                 "hours like Mon-Fri 06:00-14:00."
             )
         else:
-            keys[role] = sheet.read(row, role, partial(_hours, sheet))
+            keys[role] = sheet.read(row, role, partial(hours_in, sheet))
     if sheet.has(row, "mtbf") or sheet.has(row, "mttr"):
         keys["failures"] = _failures(sheet, row)
     if sheet.has(row, "variability"):
@@ -57,12 +59,12 @@ def machine_keys(sheet: ShopSheet, row: Row, reading: Reading) -> Document:
                 f"{sheet.centre(row)} are taken as down. If only one is, empty this cell, and "
                 "lower the count until it is back."
             )
-    if not sheet.centre(row) and keys.keys() & {"count", "outages"}:
+    if not sheet.centre(row) and keys.keys() & {"count", "outages", "batch"}:
         raise sheet.error(row, "work_centre", "a count or a time down needs a name. Fill it in.")
     return keys
 
 
-def _hours(sheet: ShopSheet, cell: Cell) -> list[str]:
+def hours_in(sheet: ShopSheet, cell: Cell) -> list[str]:
     hours = weekly_hours(cell)
     sheet.unit()
     return hours

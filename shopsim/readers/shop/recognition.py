@@ -16,9 +16,11 @@ from shopsim.readers.tables.sheet import option
 _NAMES, _HEADINGS = vocabulary.meanings("shop_sheet"), vocabulary.meanings("shop_heading")
 _TRAITS = (
     *("count", "shifts", "breaks", "mtbf", "mttr", "variability"),
-    *("changeover", "set_up_for", "down_from", "down_until"),
+    *("changeover", "set_up_for", "down_from", "down_until", "batch"),
 )
 _ROLES = {
+    "workers": ("worker", "count", "work_centre", "during", "shifts", "breaks"),
+    "tools": ("tool", "count"),
     "setups": ("work_centre", "from_family", "to_family", "time"),
     "shifts": ("work_centre", "days", "from", "to"),
     "holidays": ("work_centre", "from", "to"),
@@ -26,6 +28,8 @@ _ROLES = {
     "settings": ("setting", "value"),
 }
 _STAND_INS = {
+    "workers": {"worker": ["remark"], "work_centre": ["skills"]},
+    "tools": {"tool": ["remark"]},
     "setups": {"from_family": ["from"], "to_family": ["to"], "time": ["changeover"]},
     "holidays": {"from": ["date", "days", "holiday"]},
 }
@@ -68,7 +72,7 @@ def _as_shop_sheet(grid: Grid, columns: Columns) -> ShopSheet | None:
             roles = _roles(kind, found)
             has_time = "time" in found and kind != "setups"
             is_of_orders = "job" in of_orders if kind == named else of_orders or has_time
-            if not is_of_orders and _suffice(kind, {*roles}, {*found}, kind == named):
+            if not is_of_orders and _suffice(kind, {*roles}, found, kind == named):
                 return ShopSheet(kind, grid, header, roles)
         if "job" in of_orders and len(header.cells) - header.cells.count("") > 1:
             break
@@ -103,11 +107,14 @@ def _roles(kind: str, found: dict[str, int]) -> dict[str, int]:
     return {role: each[0] for role, each in columns.items() if each}
 
 
-def _suffice(kind: str, roles: set[str], found: set[str], is_named: bool) -> bool:
+def _suffice(kind: str, roles: set[str], found: dict[str, int], is_named: bool) -> bool:
     """Headings as common as `From` and `To` count only on a sheet that is named for its kind."""
     match kind:
+        case "workers" | "tools":
+            leads = found.get(kind[:-1]) == min(found.values(), default=0) and len(roles) > 1
+            return kind[:-1] in roles and (is_named or leads)
         case "setups":
-            is_plain = is_named or bool(found & {"from_family", "changeover"})
+            is_plain = is_named or bool(found.keys() & {"from_family", "changeover"})
             return is_plain and roles >= {"from_family", "to_family", "time"}
         case "shifts":
             return roles >= {"from", "to"} and "date" not in found and (is_named or "days" in roles)

@@ -21,6 +21,7 @@ from shopsim.readers.tables.formats.grid import Grid
 from shopsim.readers.tables.formats.workbook import is_workbook, read_workbook
 from shopsim.readers.tables.jobs import as_document
 from shopsim.readers.tables.notes import tell, warn_of_unused
+from shopsim.readers.tables.orders.bill_of_materials import is_bill, read_bill
 from shopsim.readers.tables.orders.priorities import DIRECTIONS
 from shopsim.readers.tables.parts import Part, Unrecognised, read_part
 from shopsim.readers.tables.production_log.bookings import read_log
@@ -59,6 +60,9 @@ def read_tables(
     reading.notes.extend(f"{source} is left out: it has no rows." for source in sorted(empty))
     if not (sheets := [sheet for sheet in sheets if sheet.rows]):
         raise InputError(f"{paths[0]}: there are no rows of jobs. Add some below the headings.")
+    bills = [sheet for sheet in sheets if is_bill(sheet)]
+    bills = bills if any(sheet.has("machine") or sheet.has("routing") for sheet in sheets) else []
+    bill, sheets = read_bill(bills, reading), [sheet for sheet in sheets if sheet not in bills]
     sheets = with_a_row_for_each_step(sheets, reading.format)
     for sheet in sheets:
         settle_roles(sheet)
@@ -73,7 +77,7 @@ def read_tables(
         take_reference_as_job(sheets[0])
     settle_keys(sheets)
     parts, first_note = _parts(sheets, paths, reading), len(reading.notes)
-    document = as_document(parts, clock, reading)
+    document = as_document(parts, bill, clock, reading)
     of_the_whole = [reading.notes.pop(first_note) for _ in reading.notes[first_note:]]
     has_due_dates = any(part.sheet.has("due") for part in parts)
     for part in parts:

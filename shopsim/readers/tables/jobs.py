@@ -1,7 +1,7 @@
 """From the parts that sheets hold to the jobs and machines of a scenario."""
 
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from shopsim.model.errors import InputError, some, suggest
 from shopsim.model.time import Clock
@@ -11,21 +11,19 @@ from shopsim.readers.reading import Reading
 from shopsim.readers.tables.cells.spelling import folded
 from shopsim.readers.tables.cells.status import Status, strongest
 from shopsim.readers.tables.clock import settle_clock
+from shopsim.readers.tables.orders.assembly import Explosion, Routed, link_jobs
+from shopsim.readers.tables.orders.bill_of_materials import Bill
 from shopsim.readers.tables.orders.operations import OperationBuilder
 from shopsim.readers.tables.orders.order_facts import FACTS, Order
-from shopsim.readers.tables.orders.steps import Step
 from shopsim.readers.tables.parts import Part
-from shopsim.readers.tables.sheet import Sheet
 
 
-class Routed(NamedTuple):
-    order: Order
-    steps: list[Step]
-    sheet: Sheet
-
-
-def as_document(parts: list[Part], clock: Clock, reading: Reading) -> Document:
-    jobs = _join(parts, reading)
+def as_document(parts: list[Part], bill: Bill, clock: Clock, reading: Reading) -> Document:
+    orders, products = _join(parts, bill, reading)
+    explosion, jobs = Explosion(bill, products, orders), dict[str, Routed]()
+    for name, order in orders.items():
+        for own, routed in explosion.jobs(name, order):
+            _claim(jobs, own, routed)
     clock = settle_clock(parts, clock, reading)
     builder = OperationBuilder([part.sheet for part in parts], clock, reading)
     machines = builder.machines
@@ -38,6 +36,8 @@ def as_document(parts: list[Part], clock: Clock, reading: Reading) -> Document:
                 early += job.pop("release", None) is not None
             listed.append(job | {"operations": operations})
     builder.tell()
+    explosion.tell(reading)
+    link_jobs(listed, jobs, reading)
     if not listed:
         raise InputError(
             f"{parts[0].sheet.source}: every order is finished, cancelled or on hold. To run them "
@@ -48,12 +48,18 @@ def as_document(parts: list[Part], clock: Clock, reading: Reading) -> Document:
     settings = {"time_unit": clock.unit, "start": clock.start}
     return {key: value for key, value in settings.items() if value} | {
         "machines": [{"name": name} for name in dict.fromkeys([*in_columns, *machines.values()])],
+        **builder.resources.keys(listed, reading.doubts),
         "jobs": listed,
     }
 
 
-def _join(parts: list[Part], reading: Reading) -> dict[str, Routed]:
-    """Orders find their routing by their own name, or else by their product's."""
+def _join(
+    parts: list[Part], bill: Bill, reading: Reading
+) -> tuple[dict[str, Routed], dict[str, Routed]]:
+    """The orders, and the products' routings.
+
+    Orders find their routing by their own name, or else by their product's.
+    """
     routings: dict[str, Routed] = {}
     by_product = set()
     for part in parts:
@@ -91,13 +97,16 @@ def _join(parts: list[Part], reading: Reading) -> dict[str, Routed]:
         used.add(key)
     if closed:
         reading.notes.append(f"Left out, as not open and without a routing: {some(closed)}.")
+    components = {folded(material.name) for each in bill.values() for material in each}
+    used |= {name for name in by_product if folded(name) in components}
     # A catalogue may hold products that nobody has ordered, but a job's rows are never dropped.
     if lists and (idle := [name for name in routings if name in by_product - used]):
         reading.notes.append(f"Left out the routings that no order uses: {some(idle)}.")
     unlisted = [n for n in routings if n not in used and not (lists and n in by_product)]
     if lists and (bare := [name for name in unlisted if "due" not in routings[name].order.facts]):
         reading.doubts.append(f"Not among the orders, so without a due date: {some(bare)}.")
-    return jobs | {name: routings[name] for name in unlisted if name not in jobs}
+    products = {name: routings[name] for name in by_product}
+    return jobs | {name: routings[name] for name in unlisted if name not in jobs}, products
 
 
 def _claim(jobs: dict[str, Routed], name: str, routed: Routed) -> None:

@@ -75,9 +75,11 @@ def warn_of_unused(sheet: Sheet, machines: Sequence[int], has_due_dates: bool) -
         elif like == "factor":
             sheet.warn(f"'{heading}' may change how long a step takes, and is not used.")
         elif like == "parent":
-            sheet.warn(
-                f"'{heading}' is not used: shopsim has no assembly, so no job waits for another."
-            )
+            if not sheet.has("parent"):
+                sheet.warn(
+                    f"'{heading}' is not used, so no job waits for another. If it names the order "
+                    f"that each is a component of, add {option('column', 'parent', heading)}"
+                )
         elif like and not (sheet.is_named(like) and not meaning):
             role = meaning.role if meaning and meaning.role in _LIKE else like
             sheet.warn(

@@ -13,7 +13,7 @@ from shopsim.readers.tables.formats.grid import as_text
 from shopsim.readers.tables.orders import order_facts as facts
 from shopsim.readers.tables.orders import routings as layouts
 from shopsim.readers.tables.orders.order_facts import Column, Order
-from shopsim.readers.tables.orders.predecessors import check_predecessors
+from shopsim.readers.tables.orders.predecessors import read_predecessors
 from shopsim.readers.tables.orders.step_facts import Rows
 from shopsim.readers.tables.orders.steps import Routings, Step, in_order
 from shopsim.readers.tables.sheet import Sheet, option
@@ -57,7 +57,7 @@ def read_part(sheet: Sheet, reading: Reading, takes_demands: bool, is_alone: boo
     owners = facts.names_from_products(sheet) if is_demand else _owners(sheet, columns, reading)
     sheet.check_widths()
     is_list = not (columns or sheet.has("routing") or sheet.has("machine"))
-    for role in (*_OF_STEPS, "predecessors", "base_quantity") if is_list else ():
+    for role in (*_OF_STEPS, "predecessors", "base_quantity", "worker", "tool") if is_list else ():
         sheet.roles.pop(role, None)
     if not (
         is_list or is_alone or sheet.has("job")
@@ -81,7 +81,7 @@ def read_part(sheet: Sheet, reading: Reading, takes_demands: bool, is_alone: boo
         else:
             steps = layouts.by_columns(rows, columns) if columns else layouts.by_rows(rows, reading)
             routings = in_order(sheet, owners, steps)
-        check_predecessors(sheet, routings)
+        read_predecessors(sheet, routings)
     return Part(sheet, cells, routings, facts.read_orders(sheet, owners, stated), columns)
 
 
@@ -89,7 +89,7 @@ def _drop_other_roles(sheet: Sheet) -> None:
     roles = sheet.roles
     if sheet.kind("end") != "actual_end" and not sheet.is_named("end"):
         roles.pop("end", None)
-    for role in ("start", "transition", "description", "branch"):
+    for role in ("start", "transition", "description", "branch", "parent_product"):
         roles.pop(role, None)
     if sheet.has("routing") and not any(layouts.times_in_cells(sheet)):  # it only names them
         column = roles.pop("routing")

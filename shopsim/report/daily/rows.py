@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsim.log.history import History
+from shopsim.log.lateness import Lateness
 from shopsim.log.measures import earliest_completions
 from shopsim.model.time import NEVER
 from shopsim.planning.daily.planner import PlanWithOdds
 from shopsim.planning.following import is_random
 
 AT_RISK = 0.95
+WAITS_FOR = {"worker": "a worker", "tool": "a tool", "components": "parts", "pool": "release"}
 
 
 class StepRow(NamedTuple):
@@ -27,6 +29,14 @@ class StepRow(NamedTuple):
     running: bool
     moved: bool
     order: int
+
+
+class StintRow(NamedTuple):
+    machine: str
+    job: str
+    label: str
+    start: int
+    end: int
 
 
 class OrderRow(NamedTuple):
@@ -93,12 +103,14 @@ class PlanRows:
             [(0, self.book.down[n])] if n in self.book.down else []
             for n in range(len(world.outages))
         ]
-        alone = earliest_completions(world.shop, world.jobs, outages)
+        alone = earliest_completions(world.shop, world.jobs, self.history.links, outages)
         waits: dict[int, Counter[str]] = defaultdict(Counter)
         for open_step, machine, wait in zip(
             self.book.open_steps, today.machines.tolist(), today.waits.tolist(), strict=True
         ):
             waits[open_step.job][self.book.centre_of[machine]] += wait
+        if self.book.problem.side:
+            self._add_other_waits(waits)
         return [
             OrderRow(
                 name,
@@ -113,6 +125,31 @@ class PlanRows:
             for job, name in enumerate(world.job_names)
         ]
 
+    def _add_other_waits(self, waits: dict[int, Counter[str]]) -> None:
+        """Where an order waits longer for something else than in queues, name that."""
+        jobs = range(len(self.history.job_names))
+        for job, parts in enumerate(map(Lateness(self.history, jobs).parts, jobs)):
+            cause = max(WAITS_FOR, key=parts.__getitem__)
+            if parts[cause] > parts["queueing"]:
+                waits[job] = Counter({WAITS_FOR[cause]: parts[cause]})
+
+    @cached_property
+    def stints(self) -> dict[str, list[StintRow]]:
+        """By worker, in the order of the work."""
+        history, shop = self.history, self.book.shop
+        steps = dict(zip(self.book.orders.rows.tolist(), self.book.open_steps, strict=True))
+        rows: dict[str, list[StintRow]] = {worker.name: [] for worker in shop.workers}
+        for *stint, attended in zip(
+            *(each.tolist() for each in history.stints), history.attended, strict=True
+        ):
+            worker, machine, start, end = stint
+            for step in (steps[each] for each in attended):
+                what = history.job_names[step.job], step.operation.label or str(step.step + 1)
+                rows[shop.workers[worker].name].append(
+                    StintRow(shop.machines[machine].name, *what, start, end)
+                )
+        return rows
+
     @cached_property
     def at_risk(self) -> list[OrderRow]:
         """The late orders, the worst first, and then those at risk."""
@@ -125,8 +162,9 @@ class PlanRows:
         waiting = np.bincount(today.machines, today.waits, len(self.steps))
         for index, machine in enumerate(self.book.shop.machines):
             steps = self.steps[machine.name]
-            load = sum(machine.worked(step.end) - machine.worked(step.begin) for step in steps)
-            share, until = load / (machine.worked(makespan) or 1), steps[-1].end if steps else 0
+            hours, stays = self.book.shop.staffed[index], {(step.begin, step.end) for step in steps}
+            load = sum(hours.worked(end) - hours.worked(begin) for begin, end in stays)
+            share, until = load / (hours.worked(makespan) or 1), steps[-1].end if steps else 0
             centre = self.book.centre_of[index]
             rows.append(
                 MachineRow(

@@ -5,7 +5,7 @@ from datetime import time, timedelta
 from shopsim.model.errors import some
 from shopsim.model.time import SECONDS_IN, TICKS, Clock
 from shopsim.planning.daily.levers import Lever
-from shopsim.report.daily.rows import OrderRow, PlanRows, StepRow
+from shopsim.report.daily.rows import WAITS_FOR, OrderRow, PlanRows, StepRow, StintRow
 from shopsim.report.wording import Section, number
 
 NO_ODDS = (
@@ -42,7 +42,7 @@ def span(clock: Clock, ticks: float) -> str:
     value = in_hours(clock, ticks / TICKS)
     if not clock.unit:
         return number(value)
-    return f"{value:,.{0 if abs(value) >= 100 else 1 if abs(value) >= 0.1 or not value else 2}f} h"
+    return f"{value:z,.{0 if abs(value) >= 100 else 1 if abs(value) >= 0.1 or not value else 2}f} h"
 
 
 def chance(share: float) -> str:
@@ -50,7 +50,7 @@ def chance(share: float) -> str:
     return ">99%" if share > 0.99 else "<1%" if share < 0.01 else f"{share:.0%}"
 
 
-def step_name(step: StepRow) -> str:
+def step_name(step: StepRow | StintRow) -> str:
     return f"{step.job} step {step.label}"
 
 
@@ -59,7 +59,8 @@ def _causes(clock: Clock, row: OrderRow) -> tuple[str, str]:
     if row.due is None or not row.lateness:
         return "", ""
     alone = "overdue" if row.due < 0 else "late" if row.alone > row.due else "on time"
-    return f"{span(clock, row.waiting)} at {row.waits_at}" * bool(row.waiting), alone
+    at = "for" if row.waits_at in WAITS_FOR.values() else "at"
+    return f"{span(clock, row.waiting)} {at} {row.waits_at}" * bool(row.waiting), alone
 
 
 def why_late(clock: Clock, row: OrderRow) -> str:
@@ -96,6 +97,19 @@ def next_up(found: PlanRows, most: int | None = None) -> Section:
     return _cut(
         Section("", ("Machine", "Next", "From", "Until", "Then"), rows, "<<<<<"), most, "machines"
     )
+
+
+def workers_next(found: PlanRows) -> Section:
+    clock, rows = found.clock, []
+    for name, (first, *later) in (each for each in found.stints.items() if each[1]):
+        then = [
+            f"{step_name(each)} on {each.machine}" for each in later if each.start > first.start
+        ]
+        times = when(clock, first.start), when(clock, first.end)
+        rows.append(
+            (name, f"{step_name(first)} on {first.machine}", *times, then[0] if then else "")
+        )
+    return Section("", ("Worker", "Next", "From", "Until", "Then"), rows, "<<<<<")
 
 
 def late_orders(found: PlanRows, most: int | None = None) -> Section:
@@ -148,7 +162,7 @@ def levers(found: PlanRows, most: int | None = None) -> Section:
 def _gain(clock: Clock, lever: Lever) -> tuple[str, str]:
     gain, low, high = (span(clock, value * TICKS) for value in lever[2:])
     if clock.unit and in_hours(clock, lever.gain_high - lever.gain_low) < 0.1:
-        low, high = (f"{in_hours(clock, value):,.2f} h" for value in lever[3:])
+        low, high = (f"{in_hours(clock, value):z,.2f} h" for value in lever[3:])
     return gain if lever.gain_low > 0 else "no clear gain", f"{low.removesuffix(' h')} to {high}"
 
 

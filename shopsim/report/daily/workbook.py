@@ -1,4 +1,4 @@
-"""Today's plan as a workbook to print: the orders, a sheet for each work centre, and the levers."""
+"""Today's plan as a workbook to print: the orders, each work centre and worker, and the levers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -106,6 +106,16 @@ def write_workbook(file: IO[bytes], found: PlanRows) -> None:
         _work_centre(
             book, found, centre, [found.book.shop.machines[each].name for each in machines]
         )
+    for name, stints in found.stints.items():
+        headings = [
+            *map(Column, ("Machine", "Order", "Step")),
+            Column("From", "instant"),
+            Column("Until", "instant"),
+        ]
+        work = (
+            [*each[:3], _instant(found, each.start), _instant(found, each.end)] for each in stints
+        )
+        book.sheet(name, headings, ((False, row) for row in work))
     unit = _unit(found)
     columns = [
         Column("What would help"),

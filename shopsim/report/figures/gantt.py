@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 
 from shopsim.log.history import NOT_YET, History
 from shopsim.model.job import NO_MACHINE
+from shopsim.model.job_table import Floats, Ints
 from shopsim.model.time import TICKS, subtract
 from shopsim.report.colours import COLOURS, DARK, PALE, RED
 from shopsim.report.figures.style import literal
@@ -16,12 +17,23 @@ from shopsim.report.wording import time_label
 
 
 def gantt(history: History, axes: Axes) -> Axes:
-    machines, operations = history.shop.machines, history.operations
+    machines, operations = [*history.shop.machines, *history.shop.workers], history.operations
     done = (operations.end != NOT_YET) & (operations.machine != NO_MACHINE)
     colours = np.array(COLOURS)[operations.job[done] % len(COLOURS)]
     few = done.sum() <= 150
     bars = np.column_stack([operations.machine, operations.start, operations.end])[done]
-    _bars(axes, bars, 0.7, facecolors=colours, edgecolors="white", linewidths=0.5 * few)
+    spans, shares = _stacked(bars)
+    _bars(axes, spans, 0.7 * shares, facecolors=colours, edgecolors="white", linewidths=0.5 * few)
+    stints = zip(*(each.tolist() for each in history.stints), history.attended, strict=True)
+    work = [(len(history.outages) + w, a, b, on[0]) for w, _, a, b, on in stints if on]
+    if work:
+        jobs = operations.job[[each[-1] for each in work]]
+        _bars(
+            axes,
+            [each[:3] for each in work],
+            0.5,
+            facecolors=np.array(COLOURS)[jobs % len(COLOURS)],
+        )
     setups = np.column_stack([operations.machine, operations.setup_start, operations.start])
     setups = setups[done & (operations.setup_start != NOT_YET)]
     outages = [
@@ -35,19 +47,22 @@ def gantt(history: History, axes: Axes) -> Axes:
         for interval in machine.closed(history.now)
     ]
     legend = [Patch(facecolor=COLOURS[0], label="Processing, by job")]
-    for label, spans, height, style in (
+    for label, rows, height, style in (
         ("Setup", setups.tolist(), 0.7, {"facecolor": DARK}),
         ("Off shift", closed, 0.9, {"facecolor": PALE}),
         ("Outage", outages, 0.9, {"facecolor": "white", "edgecolor": RED, "hatch": "////"}),
     ):
-        if spans:
-            _bars(axes, spans, height, linewidth=0, **style)
+        if rows:
+            _bars(axes, rows, height, linewidth=0, **style)
             legend.append(Patch(label=label, linewidth=0, **style))  # type: ignore[arg-type]
     if few:
-        _name_bars(axes, history, bars.tolist(), operations.job[done].tolist())
+        alone = shares == 1
+        _name_bars(axes, history, bars[alone].tolist(), operations.job[done][alone].tolist())
     axes.set_yticks(range(len(machines)), [each.name for each in machines], parse_math=False)
     axes.set(xlim=(0, history.now / TICKS or 1), ylim=(len(machines) - 0.5, -0.5))
-    axes.set(xlabel=time_label(history.shop.clock), ylabel="Machine")
+    axes.set(
+        xlabel=time_label(history.shop.clock), ylabel="Machine or worker" if work else "Machine"
+    )
     axes.set_title(
         literal(f"{history.header.scenario} under {history.header.agent}", 90), loc="left"
     )
@@ -55,10 +70,19 @@ def gantt(history: History, axes: Axes) -> Axes:
     return axes
 
 
-def _bars(axes: Axes, spans: object, height: float, **style: object) -> None:
+def _stacked(bars: Ints) -> tuple[Floats, Floats]:
+    """The jobs of a batch share the height of its bar. Gives the bars, and each one's share."""
+    _, batch, sizes = np.unique(bars, axis=0, return_inverse=True, return_counts=True)
+    batch, spans = batch.ravel(), bars.astype(float)
+    ranks = np.argsort(np.argsort(batch, kind="stable")) - (sizes.cumsum() - sizes)[batch]
+    spans[:, 0] += 0.7 * ((ranks + 0.5) / sizes[batch] - 0.5)
+    return spans, 1 / sizes[batch]
+
+
+def _bars(axes: Axes, spans: object, height: float | Floats, **style: object) -> None:
     row, start, end = np.reshape(np.asarray(spans, float), (-1, 3)).T
     xs = np.column_stack([start, end, end, start]) / TICKS
-    ys = row[:, np.newaxis] + np.array([-1, -1, 1, 1]) * height / 2
+    ys = row[:, np.newaxis] + np.array([-1, -1, 1, 1]) * np.reshape(height, (-1, 1)) / 2
     axes.add_collection(PolyCollection(np.dstack([xs, ys]), snap=False, **style))  # type: ignore[arg-type]
 
 

@@ -39,6 +39,7 @@ def write_plan_page(file: TextIO, found: PlanRows, notes: Sequence[str]) -> None
         late=text.late_orders(found),
         changes=text.changes(found),
         next_up=text.next_up(found),
+        workers=text.workers_next(found),
         levers=text.levers(found),
         machines=Section("", ("Machine", "Work", "Load", "Orders wait", "Busy until"), loads),
         orders=text.all_orders(found),

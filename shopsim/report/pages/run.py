@@ -7,7 +7,7 @@ import numpy as np
 
 from shopsim.log import series
 from shopsim.log.history import History
-from shopsim.log.lateness import DETAIL_PARTS, PARTS, Lateness, latest_jobs
+from shopsim.log.lateness import PARTS, Lateness, latest_jobs
 from shopsim.log.measures import MEASURES, Measures
 from shopsim.model.events import NewPlan
 from shopsim.model.job import NO_MACHINE
@@ -19,6 +19,7 @@ from shopsim.report.pages.rendering import as_json, render, units
 from shopsim.report.wording import Section, number, objective_label, quantity, time_label, unit
 
 _HEADLINES = ("weighted_tardiness", "late_share", "mean_flow_time", "makespan", "utilisation")
+_ALWAYS_SHOWN = ("working", "queueing", "repair", "off_shift", "plan")
 
 
 def write_run_page(
@@ -53,7 +54,8 @@ def write_run_page(
 def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> dict[str, Any]:
     """What a Gantt chart needs besides the schedule."""
     clock = shop.clock
-    calendars = {machine.calendar: machine for machine in shop.machines}
+    rows = *shop.machines, *shop.workers
+    calendars = {each.calendar: each for each in rows}
     numbers = {calendar: number for number, calendar in enumerate(calendars)}
     return {
         "colours": COLOURS,
@@ -61,7 +63,8 @@ def shop_data(shop: Shop, jobs: JobTable, names: Sequence[str], until: int) -> d
         "start": clock.start and clock.start.isoformat(timespec="seconds"),
         "unitSeconds": SECONDS_IN.get(clock.unit or ""),
         "machines": [machine.name for machine in shop.machines],
-        "calendar": [numbers[machine.calendar] for machine in shop.machines],
+        "workers": [worker.name for worker in shop.workers],
+        "calendar": [numbers[each.calendar] for each in rows],
         "closed": [units(np.array(each.closed(until))) for each in calendars.values()],
         **_details(jobs),
         "jobs": {
@@ -95,6 +98,17 @@ def schedule_data(history: History) -> dict[str, Any]:
         "start": units(operations.start),
         "end": units(operations.end),
         "completion": units(history.completions),
+    } | ({"stints": _stints(history)} if history.shop.workers else {})
+
+
+def _stints(history: History) -> dict[str, Any]:
+    """As a schedule on the rows below the machines'. A batch is shown by its first operation."""
+    stints, known = history.stints, [n for n, each in enumerate(history.attended) if each]
+    return {
+        "operation": [history.attended[n][0] for n in known],
+        "machine": (stints.worker[known] + len(history.shop.machines)).tolist(),
+        "start": units(stints.start[known]),
+        "end": units(stints.end[known]),
     }
 
 
@@ -146,9 +160,7 @@ def _series(found: series.Series) -> list[float | None]:
 def _lateness(history: History) -> dict[str, Any]:
     jobs, clock = latest_jobs(history, 12), history.shop.clock
     parts = list(map(Lateness(history, jobs).parts, jobs))
-    shown = [
-        p for p in PARTS if p not in ("moving", *DETAIL_PARTS) or any(each[p] for each in parts)
-    ]
+    shown = [p for p in PARTS if p in _ALWAYS_SHOWN or any(each[p] for each in parts)]
     longest = max([1, *(sum(each.values()) for each in parts)])
     rows = []
     for job, each in zip(jobs, parts, strict=True):

@@ -1,17 +1,24 @@
 """From the arrivals table of a file to the shop's demand."""
 
 import math
+from collections import Counter
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
-from shopsim.model.demand import Demand, Product, ProductStep, RandomRoutes
+from shopsim.model.demand import Component, Demand, Product, ProductStep, RandomRoutes
 from shopsim.model.distribution import Distribution
+from shopsim.model.errors import suggest
+from shopsim.model.shop import Shop
 from shopsim.model.time import to_ticks
 from shopsim.scenario.building.machines import WorkCentres
-from shopsim.scenario.building.workload import work_per_job
+from shopsim.scenario.building.resources import Tools
+from shopsim.scenario.building.workload import mean_work, work_per_job
 from shopsim.scenario.schema.problems import InputProblem
 from shopsim.scenario.schema.sections import ArrivalsSection, ProductSection, RoutesSection
 from shopsim.scenario.schema.values import Random
 
-_MOST_OPERATIONS = 10_000
+_MOST_OPERATIONS, _MOST_LEVELS = 10_000, 30
+_PRODUCTS = "arrivals", "products"
 _ONE = Distribution.constant(1)
 
 
@@ -20,8 +27,17 @@ def delay_after(stated: float | None, is_last: bool, move_time: float) -> int:
     return to_ticks(stated if stated is not None else 0 if is_last else move_time)
 
 
-def build_demand(section: ArrivalsSection, centres: WorkCentres, move_time: float) -> Demand:
-    routes = section.routes and _random_routes(section.routes, len(centres.machines), move_time)
+def cycle(error: CycleError) -> str:
+    names = [f"'{name}'" for name in error.args[1][::-1]]
+    chain = " waits for ".join(names if len(names) < 8 else [*names[:4], "…", names[-1]])
+    return f"after makes a cycle, so none of these can finish: {chain}. Remove one of the links."
+
+
+def build_demand(
+    section: ArrivalsSection, shop: Shop, centres: WorkCentres, tools: Tools, move_time: float
+) -> Demand:
+    count = len(centres.machines)
+    routes = _random_routes(section.routes, count, move_time) if section.routes else None
     listed = section.products or [ProductSection.model_construct(name="")]
     total = sum(product.share for product in listed)
     products = []
@@ -30,7 +46,11 @@ def build_demand(section: ArrivalsSection, centres: WorkCentres, move_time: floa
             product.weight or section.weight,
             product.due_factor or section.due_factor,
         )
-        route = _steps(product, number, centres, move_time) or routes
+        route: tuple[ProductStep, ...] | RandomRoutes | None
+        route = _steps(product, number, centres, tools, move_time) or (
+            routes
+            and replace(routes, tools=tools.find(product.tools, (*_PRODUCTS, number, "tools")))
+        )
         assert route
         products.append(
             Product(
@@ -39,19 +59,61 @@ def build_demand(section: ArrivalsSection, centres: WorkCentres, move_time: floa
                 weight=weight.build() if weight else _ONE,
                 due_factor=due_factor.build() if due_factor else None,
                 route=route,
+                components=_components(listed, number),
             )
         )
+    _count_components(products, [product.name for product in listed])
     if section.gap:
         return Demand(section.gap.build(), tuple(products))
     if section.load:
-        mean_gap = work_per_job(products, centres.machines) / section.load
+        mean_gap = work_per_job(products, shop.staffed) / section.load
     else:
         mean_gap = 1 / (section.rate or 1)
     return Demand(Distribution("exponential", (mean_gap,)), tuple(products))
 
 
+def _components(products: list[ProductSection], number: int) -> tuple[Component, ...]:
+    product, numbers = products[number], {each.name: n for n, each in enumerate(products)}
+    named = [(0, name) for name in product.after]
+    named += [(n, name) for n, each in enumerate(product.operations or ()) for name in each.after]
+    components, total, seen = [], Counter(name for _, name in named), Counter[str]()
+    for step, name in named:
+        if name not in numbers:
+            message = f"after names the unknown product '{name}'. {suggest(name, numbers)}"
+            raise InputProblem((*_PRODUCTS, number), message)
+        seen[name] += 1
+        own = f"{name} #{seen[name]}" if total[name] > 1 else name
+        components.append(Component(step, numbers[name], own))
+    return tuple(components)
+
+
+def _count_components(products: list[Product], names: list[str]) -> None:
+    graph = {n: [each.product for each in p.components] for n, p in enumerate(products)}
+    try:
+        order = list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        raise InputProblem(
+            _PRODUCTS, cycle(CycleError("", [names[n] for n in error.args[1]]))
+        ) from None
+    levels = dict.fromkeys(graph, 1)
+    for number in order:
+        levels[number] += max((levels[part] for part in graph[number]), default=0)
+        parts = [products[part] for part in graph[number]]
+        work = sum(mean_work(each) + each.component_work for each in parts)
+        products[number] = replace(products[number], component_work=work)
+    if max(levels.values()) > _MOST_LEVELS:
+        message = f"components nest deeper than the limit of {_MOST_LEVELS}. Merge some."
+        raise InputProblem(_PRODUCTS, message)
+    for number in reversed(order):
+        for part in graph[number]:
+            more = products[number].share + products[number].as_component
+            products[part] = replace(
+                products[part], as_component=products[part].as_component + more
+            )
+
+
 def _steps(
-    product: ProductSection, number: int, centres: WorkCentres, move_time: float
+    product: ProductSection, number: int, centres: WorkCentres, tools: Tools, move_time: float
 ) -> tuple[ProductStep, ...]:
     steps, operations = [], product.operations or []
     for step, operation in enumerate(operations):
@@ -65,7 +127,9 @@ def _steps(
                 place, "a machine is named beside its work centre. Keep one of them."
             )
         delay = delay_after(operation.delay, step == len(operations) - 1, move_time)
-        steps.append(ProductStep(tuple(times), delay, to_ticks(operation.setup)))
+        needs = [*product.tools, *operation.tools]
+        found = tools.find(needs, (*place[:-1], "tools"))
+        steps.append(ProductStep(tuple(times), delay, to_ticks(operation.setup), found))
     return tuple(steps)
 
 

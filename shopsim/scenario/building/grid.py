@@ -37,6 +37,8 @@ def _times_of(shop: Shop, outages: Sequence[list[Interval]]) -> Iterator[int]:
         yield from chain.from_iterable(own)
         if machine.calendar:
             yield from machine.calendar.opens + machine.calendar.closes
+    for calendar in {worker.calendar for worker in shop.workers if worker.calendar}:
+        yield from calendar.opens + calendar.closes
     for setups in {id(m.setups): m.setups for m in shop.machines if m.setups}.values():
         yield from (setups.default, *setups.matrix.values())
     if shop.demand:

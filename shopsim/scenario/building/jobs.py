@@ -1,13 +1,17 @@
 """From the job sections of a file to jobs."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 
+from shopsim.model.errors import some, suggest
 from shopsim.model.job import Job, Operation
 from shopsim.model.job_table import JobTableBuilder
 from shopsim.model.time import to_ticks
 from shopsim.scenario.building import limits
-from shopsim.scenario.building.demand import delay_after
+from shopsim.scenario.building.demand import cycle, delay_after
 from shopsim.scenario.building.machines import WorkCentres
+from shopsim.scenario.building.resources import Tools
 from shopsim.scenario.building.running import Claim, place_running
 from shopsim.scenario.schema.problems import InputProblem, Place
 from shopsim.scenario.schema.sections import JobSection, OperationSection, ScenarioFile
@@ -17,6 +21,7 @@ def listed_jobs(file: ScenarioFile, centres: WorkCentres) -> tuple[JobTableBuild
     """The jobs in the order of their arrival, and any doubts about them."""
     jobs: dict[str, Job] = {}
     claims: list[Claim] = []
+    tools = Tools(file)
     names = (name for job in file.jobs for each in job.operations for name in each.times or ())
     limits.check_options(sum(map(centres.size, names)), "jobs")
     for number, section in enumerate(file.jobs):
@@ -27,7 +32,7 @@ def listed_jobs(file: ScenarioFile, centres: WorkCentres) -> tuple[JobTableBuild
         for step, each in enumerate(section.operations):
             place = ("jobs", number, "operations", step)
             delay = delay_after(each.delay, step == len(section.operations) - 1, file.move_time)
-            operations.append(_operation(each, delay, centres, place))
+            operations.append(_operation(each, delay, centres, tools, place))
             if each.running:
                 _check_running(section, step, (*place, "running"))
                 claims += _claims(section, operations[0], centres, (*place, "running"))
@@ -40,6 +45,8 @@ def listed_jobs(file: ScenarioFile, centres: WorkCentres) -> tuple[JobTableBuild
             operations=tuple(operations),
         )
     doubts = place_running(claims, jobs, centres)
+    _check_assembly(jobs)
+    _check_tools_in_use(list(jobs.values()), tools)
     builder = JobTableBuilder()
     for job in sorted(jobs.values(), key=lambda job: job.release):
         builder.add(job)
@@ -47,7 +54,7 @@ def listed_jobs(file: ScenarioFile, centres: WorkCentres) -> tuple[JobTableBuild
 
 
 def _operation(
-    section: OperationSection, delay: int, centres: WorkCentres, place: Place
+    section: OperationSection, delay: int, centres: WorkCentres, tools: Tools, place: Place
 ) -> Operation:
     _check_kind(section, place)
     times = _by_machine(section.times or {}, centres, (*place, "times"))
@@ -65,13 +72,36 @@ def _operation(
         supplier=section.supplier or "",
         family=section.family or "",
         label=section.label or "",
+        tools=tools.find(section.tools, (*place, "tools")) if section.tools else (),
+        after=tuple(dict.fromkeys(section.after)),
     )
+
+
+def _check_assembly(jobs: Mapping[str, Job]) -> None:
+    graph = {name: components for name, job in jobs.items() if (components := job.components)}
+    for number, job in enumerate(jobs.values() if graph else ()):
+        for step, operation in enumerate(job.operations):
+            for name in (each for each in operation.after if each not in jobs):
+                place = "jobs", number, "operations", step, "after"
+                raise InputProblem(place, f"unknown job '{name}'. {suggest(name, jobs)}")
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        raise InputProblem(("jobs", list(jobs).index(error.args[1][0])), cycle(error)) from None
+
+
+def _check_tools_in_use(jobs: Sequence[Job], tools: Tools) -> None:
+    running = [job for job in jobs if job.operations[0].running and job.operations[0].tools]
+    for index, count in Counter(t for job in running for t in job.operations[0].tools).items():
+        if count > (tool := tools.all[index]).count:
+            names = some([job.name for job in running if index in job.operations[0].tools])
+            message = f"{count} of '{tool.name}' are in use at time 0, by {names}. Raise its count."
+            raise InputProblem(("tools", index), message)
 
 
 def _check_kind(section: OperationSection, place: Place) -> None:
     if section.lead_time is not None:
-        if section.times or section.setup:
-            key = "times" if section.times else "setup"
+        if key := next((k for k in ("times", "setup", "tools") if getattr(section, k)), None):
             message = f"a step with a lead_time uses no machine. Remove {key} or lead_time."
             raise InputProblem((*place, key), message)
     elif section.supplier:
@@ -122,6 +152,8 @@ def _check_running(job: JobSection, step: int, place: Place) -> None:
         cause = "only a job's first operation can be running. Leave out the finished ones before it"
     elif to_ticks(job.release):
         cause = "a job that is released after time 0 cannot be running. Remove its release"
+    elif job.operations[0].after:
+        cause = "an operation that waits for other jobs cannot be running. Remove its after"
     elif to_ticks(job.operations[0].not_before):
         cause = "an operation that may not begin yet cannot be running. Remove its not_before"
     else:

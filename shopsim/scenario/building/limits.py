@@ -16,6 +16,7 @@ MOST_OPTIONS = 20_000_000
 MOST_SETUPS = 10_000_000
 MOST_WINDOWS = 2_000_000
 MOST_FAILURES = 20_000_000
+MOST_SKILLS = 1_000_000
 MOST_NESTING = 30
 
 _LONG_KEY = re.compile(
@@ -55,7 +56,10 @@ def check_machines(machines: Sequence[Machine]) -> None:
 
 
 def check_demand(demand: Demand, jobs: int) -> None:
-    check_options(jobs * sum(each.share * _size(each)[0] for each in demand.products), "arrivals")
+    check_options(
+        jobs * sum((each.share + each.as_component) * _size(each)[0] for each in demand.products),
+        "arrivals",
+    )
 
 
 def check_failures(

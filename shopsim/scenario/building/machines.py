@@ -74,7 +74,7 @@ class WorkCentres:
             own = name if section.count > 1 else section.name
             self.machines.append(Machine(own, failure_stream=stream, **traits))
             self.centre_of.append(section.name)
-            self.outages.append(merge(_in_ticks(section.outages)))
+            self.outages.append(merge(in_ticks(section.outages)))
 
     def _claim(self, name: str, indices: tuple[int, ...]) -> None:
         if self._indices.setdefault(name, indices) is not indices:
@@ -89,12 +89,13 @@ def _traits(section: MachineSection, file: ScenarioFile, clock: Clock) -> dict[s
         for before, row in own.setup_matrix.items()
         for after, time in row.items()
     }
-    closed = _in_ticks(own.holidays + own.maintenance)
+    closed = in_ticks(own.holidays + own.maintenance)
     return {
         "calendar": build_calendar(clock, own.shifts, own.breaks, closed),
         "setups": Setups(to_ticks(own.setup), matrix) if own.setup or matrix else None,
         "initial_family": own.initial_family,
         "failures": _failures(own.failures) if own.failures else None,
+        "batch": own.batch,
         "restarts": own.on_failure == "restart",
         "variability": own.variability.build() if own.variability else None,
     }
@@ -108,6 +109,6 @@ def _failures(section: FailuresSection) -> Failures:
     return Failures(uptime, downtime, section.clock == "busy", section.clock == "since-failure")
 
 
-def _in_ticks(periods: list[tuple[float, float]]) -> list[Interval]:
+def in_ticks(periods: list[tuple[float, float]]) -> list[Interval]:
     intervals = [(to_ticks(start), to_ticks(end)) for start, end in periods]
     return [(start, end) for start, end in intervals if start < end]

@@ -1,6 +1,6 @@
 """Which machine each operation that is running at time 0 is on."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from shopsim.model.errors import some
@@ -21,11 +21,18 @@ def place_running(claims: list[Claim], jobs: dict[str, Job], centres: WorkCentre
     holders: dict[int, Claim] = {}
     full: set[int] = set()
     surplus: dict[str, list[str]] = defaultdict(list)
+    placed: list[tuple[int, Claim]] = []
+    joined = Counter[int]()
     for claim in sorted(claims, key=lambda claim: (not claim.named, len(claim.machines))):
-        if not _make_room(claim, holders, full):
+        if _make_room(claim, holders, full):
+            continue
+        if room := [m for m in claim.machines if joined[m] + 1 < centres.machines[m].batch]:
+            joined[room[0]] += 1
+            placed.append((room[0], claim))
+        else:
             names = dict.fromkeys(centres.centre_of[machine] for machine in claim.machines)
             surplus[" or ".join(names)].append(claim.job)
-    for machine, claim in holders.items():
+    for machine, claim in (*holders.items(), *placed):
         first, *rest = (job := jobs[claim.job]).operations
         first = first._replace(times={machine: first.times[machine]}, running=True)
         jobs[claim.job] = job._replace(operations=(first, *rest))

@@ -21,7 +21,7 @@ _FEWEST_RELEASES = 20  # fewer are a batch to work off, not a stream with a load
 
 def work_per_job(products: Sequence[Product], machines: Sequence[Machine]) -> float:
     """The mean gap between arrivals that just fills the shifts of the busiest machine."""
-    capacity = np.array([machine.share_on_shift for machine in machines])
+    capacity = np.array([machine.share_on_shift * machine.batch for machine in machines])
     return float(_loads(_mix(products, len(machines), fastest=False), capacity).max())
 
 
@@ -29,7 +29,7 @@ def least_loads(
     demand: Demand | None, listed: JobTable, machines: Sequence[Machine]
 ) -> Floats | None:
     """Each machine's, under the best routing and without changeovers. None for a batch of jobs."""
-    capacity = np.array([machine.share_on_shift * _useful(machine) for machine in machines])
+    capacity = np.array([each.share_on_shift * each.batch * _useful(each) for each in machines])
     if demand and (gap := demand.gap.mean()):
         return _loads(_mix(demand.products, len(machines), fastest=True), capacity) / gap
     is_stream = len(np.unique(listed.release)) >= _FEWEST_RELEASES
@@ -61,9 +61,10 @@ def _useful(machine: Machine) -> float:
 def _mix(products: Sequence[Product], machines: int, fastest: bool) -> Mix:
     mix: Mix = Counter()  # type: ignore[assignment]
     for product in products:
+        share = product.share + product.as_component
         if isinstance(routes := product.route, RandomRoutes):
             time = _mean_time(routes) * (_fastest_share(routes) if fastest else 1)
-            count = product.share * routes.operations.mean()
+            count = share * routes.operations.mean()
             if routes.eligible.mean() > 1:
                 mix[tuple((machine, time) for machine in range(machines))] += count
             else:
@@ -73,8 +74,15 @@ def _mix(products: Sequence[Product], machines: int, fastest: bool) -> Mix:
             for step in routes:
                 setup = step.setup / TICKS
                 options = [(m, time.mean() + setup) for centre, time in step.times for m in centre]
-                mix[tuple(options)] += product.share
+                mix[tuple(options)] += share
     return mix
+
+
+def mean_work(product: Product) -> float:
+    if isinstance(route := product.route, RandomRoutes):
+        return route.operations.mean() * _mean_time(route)
+    means = ([time.mean() for centre, time in step.times for _ in centre] for step in route)
+    return sum(sum(each) / len(each) for each in means)
 
 
 def _mean_time(routes: RandomRoutes) -> float:

@@ -59,16 +59,18 @@ def generate_jobs(shop: Shop, count: int, streams: Streams, arrive: bool = True)
     if shop.grid != NO_GRID:  # or the rounding of a gap of 0:20 in hours would add up
         release[:] = list(accumulate(in_ticks(gaps).tolist(), partial(after, shop.grid)))
     if len(products) == 1:
-        return _jobs(products[0], 0, release, shop, streams.child(_PRODUCTS, 0))
+        return jobs_of_product(products[0], 0, release, shop, streams.child(_PRODUCTS, 0))
     mix = streams.rng(_MIX).choice(len(products), count, p=[each.share for each in products])
     tables = [
-        _jobs(product, n, release[mix == n], shop, streams.child(_PRODUCTS, n))
+        jobs_of_product(product, n, release[mix == n], shop, streams.child(_PRODUCTS, n))
         for n, product in enumerate(products)
     ]
     return take(concatenate(tables), np.argsort(np.argsort(mix, kind="stable")))
 
 
-def _jobs(product: Product, family: int, release: Ints, shop: Shop, streams: Streams) -> JobTable:
+def jobs_of_product(
+    product: Product, family: int, release: Ints, shop: Shop, streams: Streams
+) -> JobTable:
     count = len(release)
     if isinstance(product.route, RandomRoutes):
         routes = _random_routes(product.route, count, len(shop.machines), streams)
@@ -80,13 +82,22 @@ def _jobs(product: Product, family: int, release: Ints, shop: Shop, streams: Str
         mean_times: Floats = time / TICKS
         if len(time) >= len(first_option):
             mean_times = np.add.reduceat(mean_times, first_option[:-1]) / np.diff(first_option)
-        work = np.add.reduceat(mean_times, first_operation[:-1])
+        work = np.add.reduceat(mean_times, first_operation[:-1]) + product.component_work
         due = release + in_ticks(streams.draw(product.due_factor, count, _DUE) * work)
         if shop.grid != NO_GRID:
             due[:] = [snapped(shop.grid, each) for each in due.tolist()]
     weight = streams.draw(product.weight, count, _WEIGHT)
     jobs = JobTable(release, due, weight, np.full(count, family), *routes, time)
-    return jobs if isinstance(product.route, RandomRoutes) else _with_setups(jobs, product.route)
+    if isinstance(product.route, RandomRoutes):
+        return _with_tools(jobs, [product.route.tools])
+    return _with_tools(_with_setups(jobs, product.route), [step.tools for step in product.route])
+
+
+def _with_tools(jobs: JobTable, in_turn: list[tuple[int, ...]]) -> JobTable:
+    if not any(in_turn):
+        return jobs
+    tools = np.resize(np.fromiter(in_turn, object), len(jobs.delay))
+    return jobs._replace(details=jobs.all_details()._replace(tools=tools))
 
 
 def _with_setups(jobs: JobTable, steps: tuple[ProductStep, ...]) -> JobTable:

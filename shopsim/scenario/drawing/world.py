@@ -5,14 +5,15 @@ machine's failures, leaves the other draws as they were, and scenarios can be co
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from heapq import merge
 
 import numpy as np
 from numpy.typing import NDArray
 
+from shopsim.model.assembly import with_inherited_urgency
 from shopsim.model.distribution import Distribution
 from shopsim.model.errors import InputError
 from shopsim.model.job_table import JobTable, concatenate, take
@@ -20,10 +21,11 @@ from shopsim.model.shop import Failures, Shop
 from shopsim.model.time import NEVER, Interval
 from shopsim.model.world import World
 from shopsim.scenario.building.limits import too_long
+from shopsim.scenario.drawing.components import with_components
 from shopsim.scenario.drawing.jobs import Streams, generate_jobs, in_ticks
 from shopsim.scenario.scenario import Scenario
 
-_JOBS, _ACTUAL_TIMES, _FAILURES, _AGENT = range(4)
+_JOBS, _ACTUAL_TIMES, _FAILURES, _AGENT, _COMPONENTS = range(5)
 _BLOCK = 64
 _MOST_OVERLAPS = 1_000_000  # a machine that fails faster than it is repaired never returns
 
@@ -33,33 +35,38 @@ def draw_world(scenario: Scenario, seed: int) -> World:
     jobs, names, families = scenario.listed, scenario.listed_names, scenario.listed_families
     if shop.demand and scenario.generated_jobs:
         generated = generate_jobs(shop, scenario.generated_jobs, streams.child(_JOBS))
+        generated, new = with_components(
+            generated, _generated_names(scenario), shop, streams.child(_COMPONENTS)
+        )
+        generated = with_inherited_urgency(generated, new)
         generated = generated._replace(family=generated.family + len(families))
         families = [*families, *(product.family for product in shop.demand.products)]
         jobs = concatenate([jobs, generated]) if names else generated
-        names = [*names, *_generated_names(scenario)]
+        names = [*names, *new]
         if (np.diff(jobs.release) < 0).any():
             order = np.argsort(jobs.release, kind="stable")
             jobs, names = take(jobs, order), [names[job] for job in order]
-    failures = [
-        RandomFailures(m.failures, streams.child(_FAILURES, m.failure_stream))
-        for m in shop.machines
-    ]
-    jobs = with_actual_times(jobs, shop, streams.child(_ACTUAL_TIMES))
-    if jobs is not scenario.listed and (cause := too_long(shop.machines, jobs)):
+    stated = World(shop, jobs, names, families, scenario.outages, (), agent_seed(seed))
+    world = with_surprises(stated, scenario.outages, streams)
+    if world.jobs is not scenario.listed and (cause := too_long(shop.machines, world.jobs)):
         raise InputError(f"{scenario.name}, with the seed {seed}: {cause}")
-    return World(
-        shop=shop,
-        jobs=jobs,
-        job_names=names,
-        families=families,
+    return world
+
+
+def with_surprises(world: World, listed: Sequence[list[Interval]], streams: Streams) -> World:
+    """The same jobs with their actual times drawn, and random failures beside the listed ones."""
+    machines = world.shop.machines
+    drawn = [
+        RandomFailures(m.failures, streams.child(_FAILURES, m.failure_stream)) for m in machines
+    ]
+    return replace(
+        world,
+        jobs=with_actual_times(world.jobs, world.shop, streams.child(_ACTUAL_TIMES)),
         outages=[
-            CalendarOutages(listed, random) if machine.failures and not machine.wears else listed
-            for machine, listed, random in zip(
-                shop.machines, scenario.outages, failures, strict=True
-            )
+            CalendarOutages(own, random) if machine.failures and not machine.wears else own
+            for machine, own, random in zip(machines, listed, drawn, strict=True)
         ],
-        wear=[each if m.wears else () for m, each in zip(shop.machines, failures, strict=True)],
-        agent_seed=agent_seed(seed),
+        wear=[each if m.wears else () for m, each in zip(machines, drawn, strict=True)],
     )
 
 
@@ -91,7 +98,8 @@ def varying_alike(shop: Shop) -> Iterator[tuple[Distribution, int, NDArray[np.bo
 @lru_cache(maxsize=1)  # replications draw from one scenario again and again
 def _generated_names(scenario: Scenario) -> tuple[str, ...]:
     """J11, J12 and so on, after the listed jobs and after any listed name of that form."""
-    taken = [int(name[1:]) for name in scenario.listed_names if re.fullmatch(r"J[0-9]{1,18}", name)]
+    found = (re.fullmatch(r"J([0-9]{1,18})(/.*)?", name) for name in scenario.listed_names)
+    taken = [int(each[1]) for each in found if each]
     first = max([len(scenario.listed_names), *taken]) + 1
     return tuple(f"J{number}" for number in range(first, first + scenario.generated_jobs))
 

@@ -6,13 +6,16 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from shopsim.model.errors import InputError, some
+from shopsim.model.time import Clock
 from shopsim.readers.document import MOST_MACHINES, Document
 from shopsim.readers.reading import Reading
 from shopsim.readers.shop.description import listed_machines
 from shopsim.readers.shop.recognition import split_off_shop, warn_of_unpicked
+from shopsim.readers.shop.resources import listed_resources
 from shopsim.readers.shop.sheet import ShopSheet
 from shopsim.readers.tables.cells.spelling import folded
 from shopsim.readers.tables.files import grids_in, read_tables
+from shopsim.scenario.loading.resources import joined_resources
 from shopsim.scenario.loading.shop_sheets import with_shop_sheets
 from shopsim.scenario.loading.table_options import tables_section, with_options, with_settings
 from shopsim.scenario.scenario import read_clock
@@ -49,9 +52,16 @@ def with_tables(
     if added := [each for each in found["machines"] if each["name"] not in {*known}]:
         idle = [own for own, each in members.items() if used.keys().isdisjoint([own, *each])]
         _tell_of_added(lister, [each["name"] for each in added], idle, bool(machines), reading)
-    document = found | document | {"machines": machines + added, "jobs": jobs + found["jobs"]}
+    stated_only, document = (
+        document,
+        found | document | {"machines": machines + added, "jobs": jobs + found["jobs"]},
+    )
+    clock = read_clock(document, str(path)) if sheets else Clock()
+    for sheet in sheets:
+        sheet.settle(reading, clock)
+    of_sheets = listed_resources(sheets, [*known, *used], reading)
+    document |= joined_resources(stated_only, of_sheets, found, reading)
     if sheets:
-        clock = read_clock(document, str(path))
         document = with_shop_sheets(document, sheets, clock, str(path), reading)
         reading.notes[:0] = [sheet.account() for sheet in sheets if sheet.rows]
     return document

@@ -52,7 +52,7 @@ def starting_at(document: Document, clock: Clock, now: datetime) -> Document:
         _change(job, ("release", "due"), dated)
         for operation in _tables(job, "operations"):
             _change(operation, ("not_before",), dated)
-    for machine in (document, *_tables(document, "machines")):
+    for machine in (document, *_tables(document, "machines"), *_tables(document, "workers")):
         _change(machine, ("outages", "maintenance", "holidays"), lambda v: _deep(v, dated))
     for change in _tables(document.get("preferences"), "changes"):
         _change(change, ("at",), dated)

@@ -37,7 +37,11 @@ def with_shop_sheets(
                 table[key] = table[key] + value
             elif not _agree(key, table.setdefault(key, value), value, clock):
                 overruled.append(f"{key} of {name or 'the whole shop'}")
-    for machine in (each for each in machines.values() if isinstance(each.get("holidays"), list)):
+    workers = document.get("workers")
+    with_hours = [*machines.values(), *(workers if isinstance(workers, list) else ())]
+    for machine in (
+        e for e in with_hours if isinstance(e, dict) and isinstance(e.get("holidays"), list)
+    ):
         machine["holidays"] = machine["holidays"] + said.keys[WHOLE_SHOP].get("holidays", [])
     if overruled:
         reading.doubts.append(

@@ -182,8 +182,13 @@ def shops_among(sources: Sequence[str]) -> list[list[str]]:
     return shops
 
 
-def load_tiny() -> Scenario:
-    return load_scenario([str(bundled()["tiny"])], {}, Reading())
+def tiny_shops_like(scenario: Scenario) -> list[Scenario]:
+    """Shops on which the same kernels are compiled as for this one."""
+    shop, kinds = scenario.shop, list[dict[str, Any]]([{}])
+    has_components = shop.demand and any(each.components for each in shop.demand.products)
+    if shop.shares_resources or shop.release or scenario.listed.has_assembly or has_components:
+        kinds = [{"release": {"policy": "conwip", "limit": 9}}, {"workers": [{"name": "any"}]}]
+    return [load_scenario([str(bundled()["tiny"])], keys, Reading()) for keys in kinds]
 
 
 def _find(source: str) -> Path:

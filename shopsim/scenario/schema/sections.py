@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, Field, field_validator, model_validator
 
 from shopsim.model.errors import suggest
-from shopsim.model.time import SECONDS_IN
+from shopsim.model.time import SECONDS_IN, to_ticks
 from shopsim.readers.document import MOST_JOBS, MOST_MACHINES
 from shopsim.readers.literals import UNITS, as_datetime, parse_date
 from shopsim.scenario.building.shifts import Weekly
@@ -29,6 +29,9 @@ from shopsim.scenario.schema.values import (
 )
 
 FORMAT = 1
+
+Count = Annotated[Whole, Field(ge=1, le=MOST_MACHINES)]
+Names = Annotated[list[Name], BeforeValidator(lambda v: v if isinstance(v, list | dict) else [v])]
 
 
 def _some_machine(times: Any) -> Any:
@@ -60,7 +63,13 @@ class FailuresSection(Section):
         return self
 
 
-class MachineSettings(Section):
+class Hours(Section):
+    shifts: Weekly = Field(default_factory=list)
+    breaks: Weekly = Field(default_factory=list)
+    holidays: list[Period] = Field(default_factory=list)
+
+
+class MachineSettings(Hours):
     """At the top of the file these hold for every machine that does not set its own."""
 
     failures: Annotated[FailuresSection | None, BeforeValidator(lambda v: v or None)] = None
@@ -68,9 +77,6 @@ class MachineSettings(Section):
     setup: Duration = 0.0
     setup_matrix: dict[Name, dict[Name, Duration]] = Field(default_factory=dict)
     initial_family: Name | None = None
-    shifts: Weekly = Field(default_factory=list)
-    breaks: Weekly = Field(default_factory=list)
-    holidays: list[Period] = Field(default_factory=list)
     variability: Random | None = None
 
 
@@ -81,10 +87,40 @@ class StreamsSection(Section):
 
 class MachineSection(MachineSettings):
     name: Name
-    count: Annotated[Whole, Field(ge=1, le=MOST_MACHINES)] = 1
+    count: Count = 1
+    batch: Count = 1
     outages: list[OpenPeriod] = Field(default_factory=list)
     maintenance: list[Period] = Field(default_factory=list)
     streams: StreamsSection = StreamsSection()
+
+
+class WorkerSection(Hours):
+    name: Name
+    count: Count = 1
+    machines: Annotated[Names, Field(min_length=1)] | None = None
+    during: Literal["all", "setup"] = "all"
+
+
+class ToolSection(Section):
+    name: Name
+    count: Count = 1
+
+
+class ReleaseSection(Section):
+    """The keys of another policy may stay, so that a study can vary the policy."""
+
+    policy: Literal["immediate", "conwip", "lums-cor"]
+    limit: Annotated[Whole, Field(ge=1, le=MOST_JOBS)] | None = None
+    norm: Duration | None = None
+    period: Duration | None = None
+    allowance: Duration = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in {"conwip": ["limit"], "lums-cor": ["norm", "period"]}.get(self.policy, []):
+            if not to_ticks(getattr(self, key) or 0):
+                raise ValueError(f"{self.policy} needs a {key} above 0. Give one.")
+        return self
 
 
 class OperationSection(Section):
@@ -97,6 +133,8 @@ class OperationSection(Section):
     supplier: Name | None = None
     family: Name | None = None
     label: Name | None = None
+    tools: Names = Field(default_factory=list)
+    after: Names = Field(default_factory=list)
 
 
 class JobSection(Section):
@@ -112,6 +150,8 @@ class StepSection(Section):
     times: Annotated[dict[Name, Random], BeforeValidator(_some_machine)]
     delay: Duration | None = None
     setup: Duration = 0.0
+    tools: Names = Field(default_factory=list)
+    after: Names = Field(default_factory=list)
 
 
 class JobTraits(Section):
@@ -126,6 +166,8 @@ class ProductSection(JobTraits):
     share: Number = 1.0
     family: Name | None = None
     operations: Annotated[list[StepSection], Field(min_length=1)] | None = None
+    tools: Names = Field(default_factory=list)
+    after: Names = Field(default_factory=list)
 
 
 class RoutesSection(Section):
@@ -221,6 +263,9 @@ class ScenarioFile(Preamble, MachineSettings):
     move_time: Duration = 0.0
     snap_times: bool | None = None
     machines: list[MachineSection] = Field(min_length=1, max_length=MOST_MACHINES)
+    workers: list[WorkerSection] = Field(default_factory=list)
+    tools: list[ToolSection] = Field(default_factory=list)
+    release: ReleaseSection | None = None
     jobs: list[JobSection] = Field(default_factory=list)
     tables: TablesSection | None = None
     arrivals: ArrivalsSection | None = None

@@ -36,6 +36,7 @@ SHEETS = {
         Column("Set up for", 14, "The family that it is set up for now.", "Shaft"),
         Column("Down from", 17, "Empty if it is down now.", "2027-03-22 10:00", _DATE),
         Column("Down until", 17, "A date alone means that day's end.", "2027-03-23 12:00", _DATE),
+        Column("Jobs at once", 9, "For an oven or another batch machine.", "4", _NUMBER),
     ),
     "Shifts": (
         _CENTRE,
@@ -55,6 +56,18 @@ SHEETS = {
         Column("From family", 18, "The family, or else the product, that was made last.", "Shaft"),
         Column("To family", 18, "The one that is made next.", "Flange"),
         Column("Time", 12, "With a unit. Other pairs take the changeover time.", "45 min"),
+    ),
+    "Workers": (
+        Column("Worker", 22, "A person or a trade. Without any, machines run alone.", "Setter"),
+        Column("Count", 8, "How many like it there are.", "2", _NUMBER),
+        Column("Machines", 24, "These then need a worker. Empty for all.", "Lathe; Mill"),
+        Column("Needed for", 12, "all of an operation, or its setup alone.", "setup"),
+        Column("Shifts", 24, "Its own hours, in place of the shop's.", "Mon-Fri 06:00-14:00"),
+        Column("Breaks", 18, "Hours off, with ; between several.", "12:00-12:30"),
+    ),
+    "Tools": (
+        Column("Tool", 22, "As in the orders' column Tool.", "Fixture 7"),
+        Column("Count", 8, "How many there are.", "2", _NUMBER),
     ),
     "Settings": (
         Column(

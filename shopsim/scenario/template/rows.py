@@ -41,6 +41,9 @@ class ShopRows:
         """The cells of the row of machines. Rows of other sheets are added on the way."""
         writers: dict[str, Callable[[Any], Entry | None]] = {
             "count": lambda count: {"Count": int(float(count))},
+            "batch": lambda jobs: {"Jobs at once": int(float(jobs))},
+            "workers": self._workers,
+            "tools": lambda tools: self.rows["Tools"].extend(_counted("Tool", t) for t in tools),
             "shifts": lambda shifts: self._shifts(name, _listed(shifts)),
             "breaks": lambda breaks: {"Breaks": "; ".join(_listed(breaks))} if breaks else {},
             "failures": self._failures,
@@ -79,6 +82,20 @@ class ShopRows:
             self.rows["Shifts"].append(
                 {"Work centre": name, "Days": days, "From": match[2], "To": match[3]}
             )
+
+    def _workers(self, workers: list[Document]) -> None:
+        if any(
+            "holidays" in each or [] in (each.get("shifts"), each.get("breaks")) for each in workers
+        ):
+            raise _NoPlaceError
+        for each in workers:
+            lists = {
+                k.title(): "; ".join(_listed(each[k]))
+                for k in ("machines", "shifts", "breaks")
+                if k in each
+            }
+            during = {"Needed for": each.get("during", "all")}
+            self.rows["Workers"].append(_counted("Worker", each) | lists | during)
 
     def _failures(self, failures: Any) -> Entry:
         if not failures:
@@ -144,6 +161,10 @@ def setting_rows(options: Reading, time_unit: str | None) -> list[Entry]:
         for value in _listed(values) or [""]
     ]
     return [{"Setting": name, "Value": value} for name, value in pairs]
+
+
+def _counted(heading: str, keys: Document) -> Entry:
+    return {heading: str(keys["name"]).strip(), "Count": int(float(keys.get("count", 1)))}
 
 
 def _variability(factor: Any) -> Entry:

@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 
 import shopsim
 from shopsim.planning.daily.levers import SEARCHES, _lever
-from tests.helpers import job, scenario, shop
+from tests.helpers import job, on, scenario, shop
 from tests.strategies import shops
 
 MONDAY = {"start": datetime(2027, 3, 22, 6), "time_unit": "hours"}
@@ -45,6 +45,21 @@ def test_it_starts_from_running_work_and_a_machine_that_is_down():
         job("Held", {"B": 1}, due=2),
     )
     assert by_job(planned(book).orders, "completion") == {"Begun": 4, "Overdue": 5, "Held": 6}
+
+
+@pytest.mark.parametrize(
+    ("needs", "keys", "lever"),
+    [
+        ({}, {"workers": [{"name": "Ann"}]}, "Ann"),
+        ({"tools": "Jig"}, {"tools": [{"name": "Jig"}]}, "Jig"),
+    ],
+)
+def test_one_more_of_what_is_scarce_is_the_best_lever(needs, keys, lever, tmp_path):
+    book = shop("AB", *(job(name, on(name, 4, **needs), due=4) for name in "AB"), **keys)
+    plan = planned(book, out=tmp_path)
+    assert sorted(plan.orders.completion) == [4, 8]
+    assert lever in plan.levers.iloc[0].to_string() and plan.levers.gain[0] == 2
+    assert (tmp_path / "workers.csv").exists() == ("workers" in keys)
 
 
 def test_a_book_of_running_work_alone():

@@ -17,6 +17,7 @@ def timetable(path, **options):
     ("dialect", "instance", "twin"),
     [
         ("mk01_zero_based.txt", None, "fjsp/mk01.fjs"),
+        ("mk01_precedence_graph.txt", None, "fjsp/mk01.fjs"),
         ("mk06_15_machines.txt", None, "fjsp/mk06.fjs"),
         ("HurinkVdata39_crlf.fjs", None, "fjsp/vdata-la36.fjs"),
         ("mk01_matrix.csv", None, "fjsp/mk01.fjs"),
@@ -30,9 +31,12 @@ def test_dialects_equal_their_twins(data, dialect, instance, twin):
     assert timetable(data / "dialects" / dialect, instance=instance) == timetable(data / twin)
 
 
-def test_the_precedence_graph_is_refused_by_name(data):
-    with pytest.raises(shopsim.InputError, match="precedence graph"):
-        shopsim.load(data / "dialects/mk01_precedence_graph.txt")
+@pytest.mark.parametrize("name", ["DAFJS01", "YFJS03"])
+def test_precedence_graphs_are_solved_to_their_proved_optima(data, name):
+    best = csv.DictReader((data / "assembly/best.csv").read_text().splitlines())
+    optimum = next(float(row["makespan"]) for row in best if row["name"] == name)
+    solution = shopsim.solve(data / f"assembly/{name}.txt", evaluations=100_000, workers=1)
+    assert solution.summary["makespan"] == optimum
 
 
 @pytest.mark.parametrize(

@@ -113,6 +113,38 @@ def test_a_template_keeps_the_shop(cli, sources):
     assert shop("new.xlsx", "orders.csv") == shop("shop.toml", "orders.csv")
 
 
+STAFFED = """
+time_unit = "hours"
+machines = [{ name = "Saw", batch = 3 }, { name = "Lathe", count = 2 }]
+tools = [{ name = "Jig", count = 2 }]
+workers = [
+    { name = "Ann", count = 2, machines = ["Saw", "Lathe"], shifts = ["Mon-Fri 06:00-14:00"] },
+    { name = "Bo", machines = ["Lathe"], during = "setup" },
+]
+"""
+STAFF_SHEETS = {
+    "Machines": [["Machine", "Count", "Jobs at once"], ["Saw", 1, 3], ["Lathe", 2]],
+    "Workers": [
+        ["Worker", "Count", "Machines", "During", "Shifts"],
+        ["Ann", 2, "saw; LATHE", None, "Mo-Fr 6:00-14:00"],
+        ["Bo", None, "Lathe", "Setup only"],
+    ],
+    "Werkzeuge": [["Werkzeug", "Anzahl"], ["Jig", 2]],
+}
+
+
+def test_workers_tools_and_batches_come_from_sheets_and_stay_in_a_template(cli):
+    def resources(source):
+        found = shopsim.load(source, "orders.csv", now=NOW).shop
+        return found.machines, found.workers, found.tools
+
+    twin = resources(write("shop.toml", STAFFED))
+    assert [each.name for each in twin[1]] == ["Ann 1", "Ann 2", "Bo"]
+    assert resources(workbook(STAFF_SHEETS)) == twin
+    reply = cli("template", "shop.toml", "orders.csv", "--out", "new.xlsx", "--now", NOW)
+    assert reply.status == 0 and resources("new.xlsx") == twin
+
+
 def test_a_template_as_written_changes_nothing(cli):
     text = (TESTS.parent / "docs/examples/export.csv").read_text("utf-8")
     export = write("export.csv", text.replace("On hold", "Open"))

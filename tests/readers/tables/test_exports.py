@@ -24,6 +24,7 @@ machines = [{ name = "LATHE", count = 3 }, { name = "Mill", count = 3 }]
 CASES = [
     ("open-orders.xlsx", NOW, {"jobs_finished": 60}, "278 operations, 8 machines, 41,006.4 min"),
     ("planned-dates.xlsx", NOW, {"jobs_finished": 60}, "278 operations, 8 machines"),
+    ("parallel-steps.csv", (), {"makespan": 11}, "run in parallel"),
     ("erp-headings.csv", (), {"makespan": 9}, "2 machines, 11 hours"),
     ("quantity-and-setup.csv", (), {"makespan": 860}, "860 minutes"),
     ("orders-and-routings", (), {"makespan": 810}, "2 jobs"),
@@ -112,7 +113,6 @@ def test_saved_otherwise_it_gives_the_same(
     ("name", "words"),
     [
         ("no-times.csv", ["--column machine=", "--column duration="]),
-        ("parallel-steps.csv", ["line 4", "parallel", "assembly"]),
         ("serial-dates.csv", ["--dates excel"]),
     ],
 )

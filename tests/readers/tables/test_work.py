@@ -1,29 +1,12 @@
 """How rows become the work that is left."""
 
-import warnings
 from datetime import date, datetime
 
 import pytest
 
-import shopsim
 from shopsim.readers.tables.cells.time_units import Basis
 from shopsim.readers.tables.columns.headings import meaning_of, measure_of
 from tests.helpers import job
-
-
-@pytest.fixture
-def read(tmp_path):
-    """The jobs of some tables, and all that was warned of."""
-
-    def read(*tables, **options):
-        for number, text in enumerate(tables):
-            (tmp_path / f"{number}.csv").write_text(text, "utf-8")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            jobs = shopsim.load(tmp_path, **options).document["jobs"]
-        return jobs, " ".join(str(each.message) for each in caught)
-
-    return read
 
 
 def step(times, **keys):
@@ -259,7 +242,7 @@ def test_numbered_columns_are_steps(read):
 def test_predecessors_that_form_a_chain_are_no_cause_for_doubt(read):
     text = "job,op,machine,time,predecessor\nA,1,M,1,\nA,2,N,2,1\nA,3,M,1,{}"
     assert read(text.format(2))[1] == ""
-    assert "no assembly or parallel steps" in read(text.format(1))[1]
+    assert "do not lead to one last step" in read(text.format(1))[1]
 
 
 @pytest.mark.parametrize(

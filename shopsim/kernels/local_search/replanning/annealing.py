@@ -1,6 +1,7 @@
 """Simulated annealing of a plan, by moves that each change one job."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from shopsim.kernels.plans.decoding import Timetable
 from shopsim.kernels.plans.problem import Genes, Problem, work_of
 from shopsim.kernels.random import Stream, below, chance, fraction
 from shopsim.kernels.records import NONE
+from shopsim.kernels.timing.staff import needs_worker
 from shopsim.model.job_table import Ints
 
 _WORK_OF_A_MOVE = 8  # in operations timed
@@ -33,6 +35,7 @@ _FURTHEST_SHIFT, _MEAN_WAIT = 5, 1.5
 
 # When an operation passes its neighbours.
 _MEAN_PASSED, _TAKES_LATER_ALONG, _PULLS_EARLIER = 1.3, 0.4, 0.7
+_PASSES_ELSEWHERE = 0.6
 
 
 @kernel
@@ -51,7 +54,7 @@ def insert(
             _space(problem, working, change, int(wait * mean_time))
             since = first_affected(working, change)
             if attempt(problem, timetable, costs, working, since, change, math.inf) < 0:
-                keep(problem, timetable, working, since)
+                keep(problem, timetable, costs, working, since)
 
 
 @kernel
@@ -89,8 +92,7 @@ def anneal(
         if rise > allowed:
             assign(problem, working, operation, option)
         elif rise or working.operations[operation].option != option:
-            keep(problem, timetable, working, since)
-            totals.above_best += rise
+            totals.above_best += rise + keep(problem, timetable, costs, working, since)
             if totals.above_best < 0:
                 totals.above_best = 0.0
                 save(problem, working, best)
@@ -148,8 +150,11 @@ def _pass_neighbours(
     """No change where nothing could start sooner for it."""
     operations, later = working.operations, chance(stream, 0.5)
     count = 1 + int(_MEAN_PASSED * _exponential(stream))
-    other = _neighbour(working, operation, 1 if later else -1, count)
-    if other == NONE or (later and _ready(problem, working, other) >= operations[other].start):
+    other = _neighbour(stream, problem.side, working, operation, 1 if later else -1, count)
+    may_wait = _is_in_batch(problem.side, operations[operation].machine)
+    if other == NONE:
+        return Change(NONE, NONE)
+    if later and not may_wait and _ready(problem, working, other) >= operations[other].start:
         return Change(NONE, NONE)
     shift = operations[other].start + later - operations[operation].key
     for each in range(operation, job.last if chance(stream, _TAKES_LATER_ALONG) else operation + 1):
@@ -161,7 +166,7 @@ def _pass_neighbours(
             earlier = operations[first]
             earlier.key = operations[first + 1].key - (earlier.goes_on - earlier.start)
     is_prompt = _ready(problem, working, operation) >= operations[operation].start
-    if not later and first == operation and is_prompt:
+    if not later and first == operation and is_prompt and not may_wait:
         return Change(NONE, NONE)
     return _in_job_order(problem, working, Change(first, job.last))
 
@@ -190,16 +195,45 @@ def _other_machine(
 
 
 @inline
-def _neighbour(working: WorkingPlan, operation: int, direction: int, count: int) -> int:
-    """The operation of another job this many places along on the machine, or the last there is."""
+def _neighbour(
+    stream: Stream, side: Any, working: WorkingPlan, operation: int, direction: int, count: int
+) -> int:
+    """The operation of another job this many places along on the machine, or the last there is.
+
+    With workers or tools, it may be on any machine that competes for them.
+    """
+    anywhere = _passes_elsewhere(stream, side)
     own, found = working.operations[operation], NONE
+    anywhere = anywhere and _shares(side, operation, own.machine)
     position = own.position + direction
     while count and 0 <= position < len(working.order):
         other = working.operations[working.order[position]]
-        if other.machine == own.machine and other.job != own.job:
+        competes = anywhere and _shares(side, working.order[position], other.machine)
+        if (competes or other.machine == own.machine) and other.job != own.job:
             found, count = int(np.int64(working.order[position])), count - 1
         position += direction
     return found
+
+
+@inline
+def _passes_elsewhere(stream: Stream, side: Any) -> bool:
+    if side is None:
+        return False
+    return bool(side.shares) and chance(stream, _PASSES_ELSEWHERE)
+
+
+@inline
+def _shares(side: Any, operation: int, machine: int) -> bool:
+    if side is None:
+        return False
+    return side.tool_set[operation] > 0 or needs_worker(side.staff, machine, True)
+
+
+@inline
+def _is_in_batch(side: Any, machine: int) -> bool:
+    if side is None:
+        return False
+    return bool(side.staff.machines[machine].batch > 1)
 
 
 @inline

@@ -5,15 +5,16 @@ the change onward, copies nothing, and gives up once it clearly costs too much.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shopsim.kernels.jit import inline, kernel
 from shopsim.kernels.local_search.replanning.costs import Costs, operation_cost
-from shopsim.kernels.plans.decoding import Timetable, clear, place
+from shopsim.kernels.plans.decoding import Timetable, clear, place, time_with_side
 from shopsim.kernels.plans.problem import Genes, Problem, is_plain, ready_after
 from shopsim.kernels.records import Indices, Records, record
+from shopsim.kernels.timing.calendars import worked
 from shopsim.kernels.timing.gaps import close_until
 from shopsim.model.job_table import Ints
 from shopsim.model.time import NEVER
@@ -78,7 +79,7 @@ def load(
         own.machine = problem.machine[own.option]
         working.workload[own.machine] += problem.time[own.option]
     attempt(problem, timetable, costs, working, 0, Change(count, count), math.inf)
-    keep(problem, timetable, working, 0)
+    keep(problem, timetable, costs, working, 0)
 
 
 @inline
@@ -120,10 +121,7 @@ def attempt(
     limit: float,
 ) -> float:
     """The rise in cost; infinite if it passes `limit` on the way."""
-    if is_plain(problem):
-        rise = _attempt(problem, timetable, costs, working, since, change, limit, True)
-    else:
-        rise = _attempt(problem, timetable, costs, working, since, change, limit, False)
+    rise = _rise(problem, problem.side, timetable, costs, working, since, change, limit)
     totals = working.totals[0]
     totals.timed += (since + len(problem.due)) // _SKIPPED_FOR_ONE
     if rise < math.inf and (costs.makespan or costs.max_workload):
@@ -134,6 +132,64 @@ def attempt(
             totals.tried_max_workload = max(totals.tried_max_workload, workload)
         rise += costs.makespan * (totals.tried_makespan - totals.makespan)
         rise += costs.max_workload * (totals.tried_max_workload - totals.max_workload)
+    return rise
+
+
+@inline
+def _rise(
+    problem: Problem,
+    side: Any,
+    timetable: Timetable,
+    costs: Costs,
+    working: WorkingPlan,
+    since: int,
+    change: Change,
+    limit: float,
+) -> float:
+    if side is not None:
+        return _attempt_whole(problem, side, timetable, costs, working, since, change)
+    if is_plain(problem):
+        return _attempt(problem, timetable, costs, working, since, change, limit, True)
+    return _attempt(problem, timetable, costs, working, since, change, limit, False)
+
+
+@inline
+def _attempt_whole(
+    problem: Problem,
+    side: Any,
+    timetable: Any,
+    costs: Costs,
+    working: WorkingPlan,
+    since: int,
+    change: Change,
+) -> float:
+    """With side constraints a change can reach back, so all is timed again."""
+    operations, own, filled, changed = (
+        working.operations,
+        timetable.side,
+        len(side.fixed),
+        change.first,
+    )
+    for position in range(len(working.order) + 1):
+        is_last = position == len(working.order)
+        operation = 0 if is_last else working.order[position]
+        if not is_last and change.first <= operation < change.last:
+            continue
+        start = NEVER if is_last else operations[operation].start
+        while position >= since and changed < change.last and operations[changed].key <= start:
+            own.sequence[filled], filled, changed = changed, filled + 1, changed + 1
+        if not is_last:
+            own.sequence[filled], filled = operation, filled + 1
+    for each in range(len(operations)):
+        own.operations[each].option = operations[each].option
+    time_with_side(problem, side, timetable)
+    rise = 0.0
+    for each in range(len(operations)):
+        working.tried_order[each], placed = own.order[each], operations[each]
+        done = worked(problem.timing, placed.machine, timetable.end[each])
+        placed.tried_cost = operation_cost(problem, timetable, costs, each, placed.option, done)
+        rise += placed.tried_cost - placed.cost
+    working.totals[0].timed += len(operations)
     return rise
 
 
@@ -182,18 +238,54 @@ def _attempt(
 
 
 @kernel
-def keep(problem: Problem, timetable: Timetable, working: WorkingPlan, since: int) -> None:
-    """Make the last attempt the plan."""
-    operations, order, totals = working.operations, working.order, working.totals[0]
+def keep(
+    problem: Problem, timetable: Timetable, costs: Costs, working: WorkingPlan, since: int
+) -> float:
+    """Make the last attempt the plan. Returns any further rise in cost, from sorting it."""
+    return _keep(problem, timetable, timetable.side, costs, working, since)
+
+
+@inline
+def _keep(
+    problem: Problem,
+    timetable: Timetable,
+    side: Any,
+    costs: Costs,
+    working: WorkingPlan,
+    since: int,
+) -> float:
+    if side is None:
+        _adopt(problem, timetable, timetable.start, working, since, True)
+        return 0.0
+    begins, count = side.operations["begin"], len(working.order)
+    if not _adopt(problem, timetable, begins, working, 0, True):
+        return 0.0
+    rise = attempt(problem, timetable, costs, working, 0, Change(count, count), math.inf)
+    _adopt(problem, timetable, begins, working, 0, False)
+    return rise
+
+
+@inline
+def _adopt(
+    problem: Problem,
+    timetable: Timetable,
+    starts: Ints,
+    working: WorkingPlan,
+    since: int,
+    sorts: bool,
+) -> bool:
+    """True if sorting has changed the order."""
+    operations, order, totals, moved = working.operations, working.order, working.totals[0], False
     totals.makespan, totals.max_workload = totals.tried_makespan, totals.tried_max_workload
     for filled in range(since, len(order)):
         operation = working.tried_order[filled]
         own, end = operations[operation], timetable.end[operation]
-        own.start, own.done, own.cost = timetable.start[operation], own.tried_done, own.tried_cost
+        own.start, own.done, own.cost = starts[operation], own.tried_done, own.tried_cost
         own.goes_on = ready_after(problem, operation, end)
         position = filled
-        while position > 0 and operations[order[position - 1]].start > own.start:
+        while sorts and position > 0 and operations[order[position - 1]].start > own.start:
             order[position] = order[position - 1]
             operations[order[position]].position = position
-            position -= 1
+            position, moved = position - 1, True
         order[position], own.position = operation, position
+    return moved

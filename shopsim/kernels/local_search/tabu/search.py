@@ -16,8 +16,10 @@ from shopsim.kernels.local_search.tabu.graph import (
     insert,
     job_ready,
     job_tail,
-    may_lead,
+    may_follow_job,
+    may_precede_job,
     measure,
+    waited_for,
 )
 from shopsim.kernels.plans.problem import Genes, Problem, work_of
 from shopsim.kernels.random import Stream, below
@@ -43,7 +45,7 @@ def search(
     nodes, progress, operations = graph.nodes, graph.progress[0], len(problem.delay)
     for _ in range(iterations):
         progress.iteration += 1
-        progress.makespan = measure(graph, operations)
+        progress.makespan = measure(graph, graph.arcs, operations)
         if progress.makespan < progress.best:
             progress.best, progress.improved = progress.makespan, progress.iteration
             for place in range(operations):
@@ -71,11 +73,15 @@ def _critical_path(stream: Stream, graph: Graph, operations: int) -> int:
         length += 1
         start = node.end - node.time
         by_machine = nodes[node.before].end == start
-        by_job = job_ready(nodes, operation) == start
+        by_job = job_ready(nodes, graph.arcs, operation) == start
         if by_machine and not (by_job and below(stream, 2)):
             operation = node.before
         else:
-            operation = operations if node.release == start else node.job_before
+            operation = (
+                operations
+                if node.release == start
+                else waited_for(nodes, graph.arcs, operation, start)
+            )
     for place in range(length // 2):
         mirror = length - 1 - place
         graph.path[place], graph.path[mirror] = graph.path[mirror], graph.path[place]
@@ -123,16 +129,16 @@ def _shift(graph: Graph, place: int, target: int) -> tuple[int, int]:
     """The longest path through the block once an operation has moved to `target`."""
     nodes, path, operation = graph.nodes, graph.path, graph.path[place]
     forward, low, high = target > place, min(place, target), max(place, target)
-    if forward and may_lead(nodes, nodes[operation].job_after, path[target]):
+    if forward and may_follow_job(nodes, graph.arcs, operation, path[target]):
         return NEVER, 0
-    if not forward and may_lead(nodes, path[target], nodes[operation].job_before):
+    if not forward and may_precede_job(nodes, graph.arcs, operation, path[target]):
         return NEVER, 0
     end, tabu = nodes[nodes[path[low]].before].end, False
     longest = 0
     for at in range(low, high + 1):
         each = operation if at == target else path[at + 1 if forward else at - 1]
-        end = plain_end(job_ready(nodes, each), end, nodes[each].time)
-        longest = max(longest, end + job_tail(nodes, each))
+        end = plain_end(job_ready(nodes, graph.arcs, each), end, nodes[each].time)
+        longest = max(longest, end + job_tail(nodes, graph.arcs, each))
         slot = _slot(each, operation) if forward else _slot(operation, each)
         tabu |= each != operation and graph.tabu[slot] > graph.progress[0].iteration
     longest = max(longest, end + nodes[nodes[path[high]].after].tail)
@@ -143,16 +149,16 @@ def _shift(graph: Graph, place: int, target: int) -> tuple[int, int]:
 @inline
 def _transfer(problem: Problem, graph: Graph, operation: int, option: int) -> tuple[int, int]:
     """The longest path through an operation at its best place on another machine."""
-    nodes, node = graph.nodes, graph.nodes[operation]
-    ready, tail = job_ready(nodes, operation), job_tail(nodes, operation)
+    nodes = graph.nodes
+    ready, tail = job_ready(nodes, graph.arcs, operation), job_tail(nodes, graph.arcs, operation)
     before = len(problem.delay) + int(np.int64(problem.machine[option]))
     if nodes[nodes[before].after].running:
         before = nodes[before].after
     least, best = NEVER, 0
-    while before < len(nodes) - 1 and not may_lead(nodes, node.job_after, before):
+    while before < len(nodes) - 1 and not may_follow_job(nodes, graph.arcs, operation, before):
         after = nodes[before].after
         longest = max(ready, nodes[before].end) + max(tail, nodes[after].tail)
-        if longest < least and not may_lead(nodes, after, node.job_before):
+        if longest < least and not may_precede_job(nodes, graph.arcs, operation, after):
             least, best = longest, before
         before = after
     if least == NEVER:

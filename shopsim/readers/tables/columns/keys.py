@@ -5,6 +5,7 @@ from shopsim.readers.tables.cells.spelling import folded
 from shopsim.readers.tables.sheet import Sheet, option, typed
 
 _KEYS = ("job", "product")
+_MAY_JOIN = ("routing", "parent", "parent_product")
 
 
 def settle_keys(sheets: list[Sheet]) -> None:
@@ -36,7 +37,7 @@ def _names(sheet: Sheet, column: int) -> set[str]:
 
 
 def _free(sheet: Sheet) -> list[int]:
-    busy = {column for role, column in sheet.roles.items() if role not in (*_KEYS, "routing")}
+    busy = {column for role, column in sheet.roles.items() if role not in (*_KEYS, *_MAY_JOIN)}
     return [n for n, heading in enumerate(sheet.headings[:200]) if heading and n not in busy]
 
 

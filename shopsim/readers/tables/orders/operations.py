@@ -12,6 +12,7 @@ from shopsim.readers.tables.cells.spelling import Spellings, folded
 from shopsim.readers.tables.cells.status import Status
 from shopsim.readers.tables.cells.time_units import Basis, Span
 from shopsim.readers.tables.orders.order_facts import Order
+from shopsim.readers.tables.orders.resources import Resources
 from shopsim.readers.tables.orders.step_facts import is_over
 from shopsim.readers.tables.orders.steps import Step, StepFacts
 from shopsim.readers.tables.sheet import Sheet, option
@@ -45,6 +46,7 @@ class OperationBuilder:
     def __init__(self, sheets: list[Sheet], clock: Clock, reading: Reading) -> None:
         self._clock, self._reading = clock, reading
         self.machines, self.families = Spellings(reading.machines), Spellings()
+        self.resources = Resources()
         self._counting = [
             sheet for sheet in sheets if sheet.has("quantity") or sheet.has("pieces_left")
         ]
@@ -174,6 +176,9 @@ class OperationBuilder:
                 operation["setup"] = setups if len({*setups.values()}) > 1 else max(setups.values())
             if step.family:
                 operation["family"] = self.families[step.family]
+            self.resources.add(step, operation)
+        if step.after:
+            operation["after"] = list(step.after)
         if is_running:
             operation["running"] = True
             measured = (step.remaining, step.done, step.pieces_left, step.share_done)

@@ -41,7 +41,7 @@ class Order:
 def names_filled_down(sheet: Sheet, role: str) -> list[str]:
     """People often write a job's name only in its first row."""
     names: list[str] = []
-    may_fill = sheet.has("operation") or sheet.has("machine")
+    may_fill = any(map(sheet.has, ("operation", "machine", "component")))
     parts = [column for (of, _), column in sheet.helpers.items() if of == role]
     for row in sheet.rows:
         if not (name := sheet.name(row, role)):
@@ -71,8 +71,12 @@ def order_columns(cells: Cells, instants: Instants, reading: Reading) -> dict[st
     columns: dict[str, Column] = {r: instants.read(r) for r in ("release", "due") if sheet.has(r)}
     if sheet.has("weight"):
         columns["weight"] = read_weights(cells, reading)
-    for role in filter(sheet.has, ("family", "product")):
-        columns[role] = [sheet.name(row, role) or None for row in sheet.rows]
+    for role in filter(sheet.has, ("family", "product", "parent", "parent_operation")):
+        names = (sheet.name(row, role) for row in sheet.rows)
+        is_link = role.startswith("parent")
+        columns[role] = [
+            None if not each or (is_link and is_blank(each)) else each for each in names
+        ]
     if sheet.has("order_status"):
         columns["status"] = read_statuses(cells, reading, "order_status")
     return columns

@@ -1,61 +1,78 @@
-"""A job is one chain of steps. A column of predecessors may say otherwise."""
+"""A column of predecessors: steps of the same order that run in parallel, or other orders."""
 
-import re
+from graphlib import CycleError
 
-from shopsim.readers.tables.cells.spelling import folded
-from shopsim.readers.tables.formats.grid import is_blank
-from shopsim.readers.tables.orders.steps import Routings, Step
+from shopsim.readers.graphs import chains
+from shopsim.readers.tables.orders.steps import Routings, Step, named_predecessors, plain_name
 from shopsim.readers.tables.sheet import Sheet
 
-_CAUSE = "shopsim has no assembly or parallel steps: a job's steps follow each other"
 
-
-def check_predecessors(sheet: Sheet, routings: Routings) -> None:
+def read_predecessors(sheet: Sheet, routings: Routings) -> None:
+    """Give each step the orders that it waits for and, unless they are a chain, its `follows`."""
     if not sheet.has("predecessors") or not sheet.values(sheet.roles["predecessors"]):
         return
-    unchained = []
-    for owner, steps in routings.items():
-        for place, step in enumerate(steps):
-            named = _named(sheet, step)
-            for earlier in steps[:place] if len(named) > 1 else ():
-                if earlier.rows > 1 and not named <= _labels(owner, steps[:place]):
-                    raise sheet.error(
-                        step.row,
-                        f"'{owner}' waits here for steps that run in parallel, and {_CAUSE}. Give "
-                        "each its own number, and they are done one after the other.",
-                    )
-            if not _follows(owner, steps, place, named, routings):
-                unchained.append((owner, step))
-    if unchained:
-        owner, step = unchained[0]
-        message = (
-            f"the predecessors of '{owner}' are not just the step before, and {_CAUSE}. For that, "
-            "leave the column out with --column predecessors="
-        )
-        sheet.ask(sheet.error(step.row, message), "(They run in the order of their numbers.)")
-
-
-def _follows(owner: str, steps: list[Step], place: int, named: set[str], jobs: Routings) -> bool:
-    if not place:  # it may name a finished step that the table leaves out
-        return not named & _labels(owner, steps) and not any(
-            name in jobs or name.upper() in jobs for name in named
-        )
-    before = steps[place - 1]
-    return bool(named & {*_labels(owner, [before]), *map(folded, before.times)})
-
-
-def _named(sheet: Sheet, step: Step) -> set[str]:
-    text = sheet.name(step.row, "predecessors").strip("[]{}()")
-    names = [] if is_blank(text) else re.split(r"[;,|+&/]|(?<=\d) (?=\d)", text)
-    return {_plain(name.strip().strip("'\"")) for name in names if name.strip()}
-
-
-def _labels(owner: str, steps: list[Step]) -> set[str]:
-    labels = [step.label for step in steps if step.label]
-    return {
-        _plain(form) for each in labels for form in (each, f"{owner}-{each}", f"{owner}_{each}")
+    orders = {
+        plain_name(form): owner
+        for owner, steps in routings.items()
+        for form in (owner, *_qualified(owner, steps[-1]))
     }
+    graphs = {owner: _graph(sheet, owner, steps, orders) for owner, steps in routings.items()}
+    names_steps = any(graph is None or any(graph) for graph in graphs.values())
+    for owner, graph in graphs.items():
+        steps = routings[owner]
+        if graph is not None and not any(graph) and (steps[0].after or not names_steps):
+            continue
+        if graph is not None:
+            for place in (n for n, step in enumerate(steps) if n and step.after and not graph[n]):
+                graph[place] = [place - 1]
+        if graph is None or len({*range(len(steps))}.difference(*graph)) > 1:
+            message = (
+                f"the predecessors of '{owner}' do not lead to one last step, or name something "
+                "that is neither its step nor an order. Mend them, or leave the column out with "
+                "--column predecessors="
+            )
+            sheet.ask(
+                sheet.error(steps[-1].row, message), "(They run in the order of their numbers.)"
+            )
+        elif not all(max(own, default=-1) == place - 1 for place, own in enumerate(graph)):
+            _set_graph(sheet, owner, steps, graph)
 
 
-def _plain(name: str) -> str:
-    return folded(name).removesuffix(".0").lstrip("0") or "0"
+def _graph(
+    sheet: Sheet, owner: str, steps: list[Step], orders: dict[str, str]
+) -> list[list[int]] | None:
+    """The places of each step's predecessors in its order; None if a name means nothing."""
+    labelled: dict[str, list[int]] = {}
+    for place, step in enumerate(steps):
+        for form in (step.label, *_qualified(owner, step)) if step.label else ():
+            labelled.setdefault(plain_name(form), []).append(place)
+    graph, on_machine, is_clear = [], dict[str, list[int]](), True
+    for place, step in enumerate(steps):
+        own: list[int] = []
+        for name in sorted(named_predecessors(sheet, step.row)):
+            if places := labelled.get(name) or on_machine.get(name):
+                own += places
+            elif orders.get(name, owner) != owner:
+                step.after += (orders[name],)
+            else:  # a first step may name a finished one that the table leaves out
+                is_clear &= not place and not any(name.startswith(f"{each}-") for each in orders)
+        graph.append(own)
+        on_machine |= {plain_name(machine): [place] for machine in step.times}
+    return graph if is_clear else None
+
+
+def _set_graph(sheet: Sheet, owner: str, steps: list[Step], graph: list[list[int]]) -> None:
+    try:
+        chains(graph)
+    except CycleError as error:
+        message = f"the predecessors of '{owner}' make a cycle. Remove one of them."
+        raise sheet.error(steps[error.args[1][0]].row, message) from None
+    for step, own in zip(steps, graph, strict=True):
+        step.follows = own
+    sheet.note(
+        "Steps that run in parallel are jobs of their own, named after their order and step."
+    )
+
+
+def _qualified(owner: str, step: Step) -> list[str]:
+    return [f"{owner}-{step.label}", f"{owner}_{step.label}"] if step.label else []

@@ -20,6 +20,7 @@ _REMARKS = re.compile(
     r"amount|desc.*|notes?|comments?|remarks?|customer|cost|price|total.*|sum|index|unnamed\d*"
 )
 _NEVER_MACHINES = ("quantity", "setup", "status", "weight", "done", "remaining", "job", "product")
+_MAYBE_MACHINES = ("duration", "delay", "supplier", "end", "start", "worker", "tool")
 _OUTSIDE_BRACKETS = r"(?![^\[(]{0,40}[\])])"
 _ARROW = re.compile(r"(?:[-=]{0,3}>|→|⇒|;|\n)")
 _COMMA = re.compile(r",(?!\d+(?:[,|]|$))" + _OUTSIDE_BRACKETS)
@@ -115,7 +116,7 @@ def machine_columns(sheet: Sheet) -> list[int]:
                 and column not in sheet.roles.values()
                 and meaning.role in ("start", "end")
             )
-        return not meaning or meaning.role in ("duration", "delay", "supplier", "end", "start")
+        return not meaning or meaning.role in _MAYBE_MACHINES
 
     return [
         column

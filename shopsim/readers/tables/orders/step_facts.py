@@ -12,6 +12,7 @@ from shopsim.readers.tables.cells.time_units import Basis, Span
 from shopsim.readers.tables.cells.values import Cells
 from shopsim.readers.tables.columns.roles import ANSWERS
 from shopsim.readers.tables.formats.grid import Cell, Row, as_text, is_blank
+from shopsim.readers.tables.orders.resources import read_resources
 from shopsim.readers.tables.orders.steps import Step, StepFacts
 from shopsim.readers.tables.sheet import Sheet, option
 from shopsim.readers.tables.vocabulary import key
@@ -45,6 +46,7 @@ class Rows:
             self.sheet.note(f"'{self.sheet.heading('remaining')}' includes the setup.")
             left = zip(self._setups, cells.column("remaining", cells.span), strict=True)
             self._setups = [None if span and span.amount else setup for setup, span in left]
+        read_resources(self.sheet, self.steps)
         for name, values in columns.items():
             for step, value in zip(self.steps, values, strict=True):
                 if value is not None:

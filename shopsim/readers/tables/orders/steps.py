@@ -9,7 +9,7 @@ from shopsim.readers.tables.cells.instants import Moment
 from shopsim.readers.tables.cells.spelling import folded
 from shopsim.readers.tables.cells.status import Status, strongest
 from shopsim.readers.tables.cells.time_units import Basis, Span
-from shopsim.readers.tables.formats.grid import Row, as_text
+from shopsim.readers.tables.formats.grid import Row, as_text, is_blank
 from shopsim.readers.tables.sheet import Sheet, option
 
 _NUMBERED = re.compile(r"-?[0-9]{1,15}([.,][0-9]+)?")
@@ -43,14 +43,21 @@ class Step:
     lead_time: Span | None = None
     quantity: float | None = None
 
+    workers: tuple[str, ...] = ()
+    tools: tuple[str, ...] = ()
+
+    after: tuple[str, ...] = ()
+    """The jobs that it waits for."""
+
+    follows: list[int] | None = None
+    """The places of its predecessors in the routing, unless that is a plain chain."""
+
     # How far it has come.
     status: Status | None = None
     done: float | None = None
     pieces_left: float | None = None
     share_done: float | None = None
     remaining: Span | None = None
-
-    rows: int = 1
 
 
 Routings = dict[str, list[Step]]
@@ -64,6 +71,7 @@ def in_order(sheet: Sheet, owners: list[str], steps: list[Step]) -> Routings:
     operations: dict[str, dict[Key, Step]] = {}
     latest: dict[str, tuple[Key, Step]] = {}
     merger, returning, is_outline = _Merger(sheet), [], _is_outline(sheet)
+    parallel = _parallel_machines(sheet, owners, steps)
     for place, (owner, step) in enumerate(zip(owners, steps, strict=True)):
         row, found = step.row, operations.setdefault(owner, {})
         key, before = latest.get(owner, (0, None))
@@ -73,6 +81,8 @@ def in_order(sheet: Sheet, owners: list[str], steps: list[Step]) -> Routings:
             step.label = label
             if _NUMBERED.fullmatch(label):
                 key = _numbers(label, is_outline)
+                if owner in parallel and len(step.times) == 1:
+                    key += (parallel[owner].get(plain_name(*step.times), 0),)
             elif not (before and before.label == label):
                 key = place if label in found else label
                 returning += [f"'{label}' of {owner}"] * (key != label)
@@ -91,6 +101,31 @@ def in_order(sheet: Sheet, owners: list[str], steps: list[Step]) -> Routings:
     routings = {owner: _sorted(found) for owner, found in operations.items()}
     _check_counted_names(sheet, routings)
     return routings
+
+
+def named_predecessors(sheet: Sheet, row: Row) -> set[str]:
+    text = sheet.name(row, "predecessors").strip("[]{}()")
+    names = [] if is_blank(text) else re.split(r"[;,|+&/]|(?<=\d) (?=\d)", text)
+    return {plain_name(name.strip().strip("'\"")) for name in names if name.strip()}
+
+
+def plain_name(name: str) -> str:
+    return folded(name).removesuffix(".0").lstrip("0") or "0"
+
+
+def _parallel_machines(
+    sheet: Sheet, owners: list[str], steps: list[Step]
+) -> dict[str, dict[str, int]]:
+    """Rows with one number are no alternatives if a later step names their machines together."""
+    found: dict[str, dict[str, int]] = {}
+    if sheet.has("predecessors"):
+        labels = {plain_name(sheet.name(step.row, "operation")) for step in steps}
+        for owner, step in zip(owners, steps, strict=True):
+            names = sorted(named_predecessors(sheet, step.row) - labels)
+            for name in names if len(names) > 1 else ():
+                own = found.setdefault(owner, {})
+                own.setdefault(name, len(own) + 1)
+    return found
 
 
 def _continues(sheet: Sheet, step: Step) -> bool:
@@ -182,7 +217,8 @@ class _Merger:
                 self._question_quantity()
         elif any(row.cells[n] != known.row.cells[n] for n in self._descriptions):
             self._question_alternatives(what)
-        known.rows += bool(new)
+        known.workers += tuple(name for name in step.workers if name not in known.workers)
+        known.tools += () if new else tuple(name for name in step.tools if name not in known.tools)
         if step.status is Status.RUNNING and known.status is not Status.RUNNING and new:
             known.times = new
         elif known.status is not Status.RUNNING or step.status is Status.RUNNING:

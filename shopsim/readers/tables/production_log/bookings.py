@@ -47,6 +47,8 @@ def read_log(sheet: Sheet, clock: Clock, reading: Reading) -> Document:
     cells, notes = Cells(sheet, reading), list[str]()
     instants = Instants(cells, reading)
     sheet.note("It is read as a production log.")
+    for role in ("worker", "tool", "parent", "parent_operation", "parent_product"):
+        sheet.roles.pop(role, None)
     clock, bookings = read_bookings(cells, instants, clock, Spellings(reading.machines), notes)
     sheet.rows = [row for row in sheet.rows if sheet.name(row, "job") in bookings]
     owners = [sheet.name(row, "job") for row in sheet.rows]

@@ -9,12 +9,12 @@ class Gantt {
     this.followed = -1;
     this.pen = canvas.getContext("2d");
     this.top = 16;
-    const rows = data.machines.length;
+    const rows = rowNames.length;
     this.row = Math.min(clamp(Math.floor(520 / rows), 13, 28), 8000 / rows);
     this.bottom = this.top + rows * this.row;
     canvas.style.height = `${this.bottom + 42}px`;
     this.pen.font = "12px system-ui, sans-serif";
-    const widths = data.machines.map((name) => this.pen.measureText(name).width);
+    const widths = rowNames.map((name) => this.pen.measureText(name).width);
     this.left = Math.min(Math.max(...widths), 170) + 14;
     this.hatch = this.makeHatch();
     new ResizeObserver(() => this.redraw()).observe(canvas);
@@ -53,15 +53,17 @@ class Gantt {
     pen.rect(this.left, 0, this.right - this.left, this.bottom);
     pen.clip();
     const known = Math.min(this.now, this.to);
-    data.machines.forEach((_, machine) => {
+    rowNames.forEach((_, machine) => {
       const labels = [];
-      this.drawSlots(this.schedule, machine, this.from, known, labels);
+      this.drawSlots(this.schedule.of(machine), machine, this.from, known, labels);
       this.drawRunning(machine);
       if (this.plan) this.drawSlots(this.plan, machine, Math.max(this.now, this.from), this.to, labels);
       this.drawIntervals(closedOf(machine), machine, this.to, "#e3e3e3");
       this.drawIntervals(outagesOf(machine), machine, known, this.hatch);
       this.drawLabels(machine, labels);
     });
+    pen.fillStyle = "#999";
+    if (data.workers.length) pen.fillRect(this.left, this.top + data.machines.length * this.row, this.width, 1);
     if (this.followed >= 0) this.drawPath();
     this.drawMarks();
   }
@@ -82,8 +84,8 @@ class Gantt {
     }
     pen.fillText(epoch === null ? data.timeLabel : "Date", (this.left + this.right) / 2, this.bottom + 33);
     Object.assign(pen, { textAlign: "right", fillStyle: "#222" });
-    for (let machine = 0; machine < data.machines.length; machine += Math.ceil(13 / this.row)) {
-      pen.fillText(data.machines[machine], this.left - 8, this.middle(machine), this.left - 10);
+    for (let machine = 0; machine < rowNames.length; machine += Math.ceil(13 / this.row)) {
+      pen.fillText(rowNames[machine], this.left - 8, this.middle(machine), this.left - 10);
     }
     pen.textAlign = "center";
   }
@@ -91,11 +93,11 @@ class Gantt {
   middle(machine) { return this.top + (machine + 0.5) * this.row; }
 
   /** Fills a stretch of a machine's row, at least a pixel wide, and returns its ends in pixels. */
-  fill(machine, from, to, share, style) {
+  fill(machine, from, to, share, style, offset = 0) {
     const left = Math.floor(Math.max(this.x(from), 0));
     const right = Math.max(left + 1, Math.floor(Math.min(this.x(to), this.width)));
     this.pen.fillStyle = style;
-    this.pen.fillRect(left, this.middle(machine) - (this.row * share) / 2, right - left - (right - left > 4), this.row * share);
+    this.pen.fillRect(left, this.middle(machine) + this.row * (offset - share / 2), right - left - (right - left > 4), this.row * share);
     return [left, right];
   }
 
@@ -103,19 +105,22 @@ class Gantt {
     const row = schedule.rows[machine], planned = schedule === this.plan;
     let place = schedule.placeAfter(machine, from);
     while (place < row.length && schedule.begin[row[place]] < to && from < to) {
-      const slot = row[place], job = jobOf[schedule.operation(slot)];
-      const colour = data.colours[job % data.colours.length];
-      const faint = this.followed >= 0 && job !== this.followed;
+      const slot = row[place], jobs = schedule.batchAt(machine, place).map((each) => jobOf[schedule.operation(each)]);
+      const [job] = jobs, colour = data.colours[job % data.colours.length], share = 0.72 / jobs.length;
+      const faint = this.followed >= 0 && !jobs.includes(this.followed);
       const begin = Math.max(schedule.begin[slot], from), end = Math.min(schedule.end[slot], to);
       const start = schedule.running.has(slot) ? begin : clamp(schedule.start[slot], begin, end);
-      const [left, right] = this.fill(machine, begin, end, 0.72, colour + (faint ? "26" : planned ? "44" : "ff"));
+      const [[left, right]] = jobs.map((each, n) => {
+        const style = data.colours[each % data.colours.length] + (faint ? "26" : planned ? "44" : "ff");
+        return this.fill(machine, begin, end, share, style, (n + 0.5) * share - 0.36);
+      });
       if (start > begin && right - left > 2) this.fill(machine, begin, start, 0.72, faint ? "#ddd" : "#333");
       if (planned && !faint && right - left > 3) {
         this.pen.strokeStyle = colour;
         this.pen.strokeRect(left + 0.5, this.middle(machine) - this.row * 0.36, right - left - 2, this.row * 0.72);
       }
-      if (right - left > 18 && !faint) labels.push([job, start, end, !planned && [0, 2].includes(job % 6)]);
-      place = schedule.placeAfter(machine, this.time(right), place + 1);
+      if (right - left > 18 && !faint && jobs.length === 1) labels.push([job, start, end, !planned && [0, 2].includes(job % 6)]);
+      place = schedule.placeAfter(machine, this.time(right), place + jobs.length);
     }
   }
 

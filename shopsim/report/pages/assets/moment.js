@@ -37,10 +37,20 @@ function queueRows(time, plan) {
   const rows = data.machines.slice(0, 300).map((name, machine) => {
     const slot = actual.slotAt(machine, time);
     const busy = slot === undefined ? "Idle" : actual.start[slot] > time ? "Setup" : "Working";
+    const batch = slot === undefined ? [] : actual.batchAt(machine, actual.placeAfter(machine, time));
     const state = isWithin(outagesOf(machine), time) ? "Down" : isWithin(closedOf(machine), time) ? "Off shift" : busy;
-    return [name, state, slot === undefined ? "" : nameOf(slot), ...listed(queues[machine])];
+    return [name, state, batch.map(nameOf).join(", "), ...listed(queues[machine])];
   });
-  return [...rows, ["Unassigned", "", "", ...listed(queues.at(-1))], ...supplierRows(time)];
+  return [...rows, ["Unassigned", "", "", ...listed(queues.at(-1))], ...workerRows(time), ...supplierRows(time)];
+}
+
+function workerRows(time) {
+  return data.workers.slice(0, 300).map((name, worker) => {
+    const row = data.machines.length + worker, stint = actual.stints.slotAt(row, time);
+    if (stint === undefined) return [name, isWithin(closedOf(row), time) ? "Off shift" : "Free", "", "", ""];
+    const operation = actual.stints.operation(stint);
+    return [name, `At ${data.machines[actual.machine[operation]]}`, nameOf(operation), "", ""];
+  });
 }
 
 /** A row for each supplier that has work at that time. */

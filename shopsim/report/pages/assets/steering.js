@@ -49,18 +49,20 @@ function steer(gantt, onMark = () => {}) {
 
 function pointedAt(gantt, { offsetX, offsetY }) {
   const machine = Math.floor((offsetY - gantt.top) / gantt.row), time = gantt.time(offsetX);
-  if (!(machine in data.machines) || offsetX < gantt.left) return { text: "" };
-  const past = time <= gantt.now, schedule = past ? gantt.schedule : gantt.plan;
+  if (!(machine in rowNames) || offsetX < gantt.left) return { text: "" };
+  const past = time <= gantt.now, schedule = past ? gantt.schedule.of(machine) : gantt.plan;
   const slot = schedule?.slotAt(machine, time, gantt.time(offsetX + 1) - time);
   const lines = [];
   const between = (from, to) => `${instant(from)} to ${Number.isFinite(to) ? instant(to) : "unknown"}`;
   for (const [label, edges] of [["down", past ? outagesOf(machine) : []], ["off shift", closedOf(machine)]]) {
     const edge = edgesBefore(edges, time);
-    if (edge % 2) lines.push(`${data.machines[machine]} ${label}, ${between(edges[edge - 1], edges[edge])}`);
+    if (edge % 2) lines.push(`${rowNames[machine]} ${label}, ${between(edges[edge - 1], edges[edge])}`);
   }
   if (slot === undefined) return { text: lines.join("\n") };
   const operation = schedule.operation(slot), job = jobOf[operation], due = data.jobs.due[job];
-  lines.push(`${nameOf(operation)} ${past ? "on" : "planned on"} ${data.machines[machine]}`);
+  const names = schedule.batchAt(machine, schedule.placeAfter(machine, time)).map((each) => nameOf(schedule.operation(each)));
+  const at = machine in data.machines ? rowNames[machine] : `${data.machines[gantt.schedule.machine[operation]]}, by ${rowNames[machine]}`;
+  lines.push(`${names.join(", ")} ${past ? "on" : "planned on"} ${at}`);
   if (schedule.running.has(slot)) lines.push("Already running at the start");
   else if (schedule.begin[slot] < schedule.start[slot]) lines.push(`Setup from ${instant(schedule.begin[slot])}`);
   if (schedule.start[slot] < Infinity) lines.push(between(schedule.start[slot], schedule.end[slot]));

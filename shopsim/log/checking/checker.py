@@ -1,38 +1,42 @@
 """Whether events could have happened on the floor, whatever the agent decided."""
 
-from collections import deque
-from dataclasses import dataclass, field
 from heapq import heappop, heappush
+from itertools import count, islice
 
+from shopsim.log.checking.pool import Pool
+from shopsim.log.checking.stations import Staff, Station
 from shopsim.log.parsing import ImpossibleEvent
-from shopsim.model.events import Arrival, Breakdown, End, Event, Handover, NewPlan, Work
+from shopsim.model.events import (
+    Arrival,
+    Attendance,
+    Breakdown,
+    End,
+    Event,
+    Handover,
+    NewPlan,
+    Release,
+    Work,
+)
 from shopsim.model.job import NO_MACHINE, ActualTimes
 from shopsim.model.legality import describe, why_illegal
-from shopsim.model.plan import Plan, Slot
-from shopsim.model.shop import Machine, Shop
+from shopsim.model.plan import Plan
+from shopsim.model.shop import Shop
 from shopsim.model.time import NEVER, after, to_units
 from shopsim.model.view import JobState
 
-_PHASES = ("finish", "move", "repair", "fail", "arrive", "handover", "plan", "route", "start")
-_FINISH, _MOVE, _REPAIR, _FAIL, _ARRIVE, _HANDOVER, _PLAN, _ROUTE, _START = range(len(_PHASES))
-
-
-@dataclass(slots=True)
-class _Station:
-    index: int
-    machine: Machine
-    family: str | None
-    up: bool = True
-    switched: int = -1
-    job: JobState | None = None
-    setting_up: bool = False
-    left: int = 0
-
-    due: int = NEVER
-    """When its job's next event must come: the start after a setup, or the finish."""
-
-    since: int = 0
-    planned: deque[Slot] = field(default_factory=deque)
+_PHASES = [
+    "finish",
+    "move",
+    "repair",
+    "fail",
+    "arrive",
+    "handover",
+    "release",
+    "plan",
+    "route",
+    "start",
+]
+_FINISH, _MOVE, _REPAIR, _FAIL, _ARRIVE, _HANDOVER, _RELEASE, _PLAN, _ROUTE, _START = range(10)
 
 
 class Checker:
@@ -40,12 +44,23 @@ class Checker:
 
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
-        self._stations = [_Station(n, m, m.initial_family) for n, m in enumerate(shop.machines)]
+        self._stations = [Station(n, m, m.initial_family) for n, m in enumerate(shop.machines)]
         self._jobs: dict[int, JobState] = {}
         self._actual: dict[int, ActualTimes] = {}
         self._now = self._arrived = self._last_completion = 0
         self._order = (-1, 0)
         self._following = False
+        self._staff = Staff(shop, self._stations) if shop.workers else None
+        self._pool = shop.release and Pool(shop.release, self._jobs, self._stations)
+        self._free_tools = [tool.count for tool in shop.tools]
+        self._completions: dict[str, int] = {}
+        self._rest_of_batch: list[tuple[str, JobState]] = []
+
+        self._shares, self._turns = shop.shares_resources, count()
+        """Where resources are shared, machines do not start in the order of the file."""
+
+        self._held: dict[JobState, int] = {}
+        """The jobs that wait for components, and when they were ready but for these."""
 
         self._passing: JobState | None = None
         """A job whose operation takes no time, and so comes before any other event."""
@@ -68,6 +83,14 @@ class Checker:
             self._arrive(event)
         elif type(event) is Breakdown:
             self._switch(self._stations[event.machine], event.kind == "repair")
+        elif type(event) is Attendance:
+            change = self._attend if event.kind == "attend" else self._leave
+            change(self._stations[event.machine], event.worker)
+        elif type(event) is Release:
+            if not self._pool:
+                raise ImpossibleEvent("the shop has no release policy")
+            self._take_turn(_RELEASE, next(self._turns))
+            self._enter(self._pool.release(event.job, self._now))
         elif type(event) is NewPlan:
             self._take_turn(_PLAN, 0)
             self._adopt(event.plan)
@@ -80,6 +103,14 @@ class Checker:
     def _advance(self, time: int) -> None:
         if time < self._now:
             raise ImpossibleEvent(f"time goes back from {to_units(self._now)} to {to_units(time)}")
+        for kind, job in self._rest_of_batch:
+            raise ImpossibleEvent(f"the {kind} of {describe(job)} with its batch is missing")
+        if self._staff:
+            self._staff.check_none_waits(self._now, time)
+        if self._pool:
+            if self._order[0] <= _RELEASE:
+                self._pool.check_none_due(self._now)
+            self._pool.check_none_missed(self._now, time)
         checks = self._checks
         while checks and checks[0][0] < time:
             when, who = heappop(checks)
@@ -96,14 +127,18 @@ class Checker:
 
     def _missing_on_machine(self, index: int, when: int) -> str | None:
         station = self._stations[index]
-        if station.job:
+        if station.leaves_at <= when:
+            return f"the worker's leaving {station.machine.name}"
+        if station.jobs:
             what = "start" if station.setting_up else "finish"
-            return f"the {what} of {describe(station.job)}" if station.due <= when else None
+            return f"the {what} of {describe(station.jobs[0])}" if station.due <= when else None
         if not station.planned or not station.up:
             return None
         job = self._jobs[station.planned[0].job]
-        if job.status == "working" or job.step != station.planned[0].step:
+        if job.status in ("working", "held") or job.step != station.planned[0].step:
             return None
+        if job.operation.tools or station.machine.batch > 1 or self._shop.workers_for(index, True):
+            return None  # it may be waiting for other work
         if (start := station.machine.next_open(max(when, job.ready))) > when:
             heappush(self._checks, (start, index))
             return None
@@ -125,41 +160,72 @@ class Checker:
                 f"this event is repeated, or out of turn after a '{_PHASES[self._order[0]]}' at "
                 "the same instant"
             )
+        if self._pool and phase > _RELEASE >= self._order[0]:
+            self._pool.check_none_due(self._now)
         self._order = phase, rank
 
     def _arrive(self, event: Arrival) -> None:
         index, self._arrived = self._arrived, self._arrived + 1
         self._take_turn(_ARRIVE, index)
-        self._jobs[index] = job = JobState(index, event.job, event.job.operations[0])
+        job = JobState(index, event.job, event.job.operations[0])
         if event.actual:
             self._actual[index] = event.actual
+        if self._pool and not job.operation.running:
+            self._pool.jobs[index], self._pool.changed_at = job, self._now
+        else:
+            self._enter(job)
+
+    def _enter(self, job: JobState) -> None:
+        self._jobs[job.index] = job
+        if self._pool:
+            self._pool.entered.add(job.job.name)
         if job.operation.running:
             self._place_running(job, self._stations[min(job.operation.times)])
         else:
-            self._make_ready(job, event.time)
+            self._make_ready(job, self._now)
 
-    def _place_running(self, job: JobState, station: _Station) -> None:
+    def _place_running(self, job: JobState, station: Station) -> None:
         """It stands as at the end of a setup, so its start is due as soon as it can come."""
-        if station.job:
-            raise ImpossibleEvent(f"{station.machine.name} is busy with {describe(station.job)}")
-        job.status, job.machine = "working", station.index
-        station.job, station.family, station.setting_up = job, job.job.family_at(0), True
+        if len(station.jobs) >= station.machine.batch:
+            raise ImpossibleEvent(
+                f"{station.machine.name} is busy with {describe(station.jobs[0])}"
+            )
+        self._load(job, station)
+        station.setting_up = True
         if station.up:
             self._go_on(station)
 
+    def _load(self, job: JobState, station: Station) -> None:
+        job.status, job.machine = "working", station.index
+        station.jobs.append(job)
+        station.family = job.operation.family or job.job.family
+        for tool in job.operation.tools:
+            self._free_tools[tool] -= 1
+            if self._free_tools[tool] < 0:
+                name = self._shop.tools[tool].name
+                raise ImpossibleEvent(f"{describe(job)} needs {name}, and none is free")
+
     def _make_ready(self, job: JobState, time: int) -> None:
-        times = job.operation.times
+        times, components = job.operation.times, job.operation.after
         if job.operation.not_before > time:
             time = job.operation.not_before
+        if components:
+            if not all(name in self._completions for name in components):
+                job.status, job.machine, job.ready, self._held[job] = "held", None, NEVER, time
+                return
+            time = max(time, *(self._completions[name] for name in components))
         job.status, job.machine, job.ready = "waiting", None, time
         if len(times) != 1 or 0 in times.values():
             heappush(self._checks, (time, ~job.index))
-            self._passing = job if time == self._now and not job.operation.shortest else None
+            if time == self._now and not (job.operation.shortest or components):
+                self._passing = job
         for machine in times if self._following else ():
             heappush(self._checks, (time, machine))
 
     def _work(self, kind: str, index: int, step: int, machine: int) -> None:
         job, station = self._jobs.get(index), self._stations[machine]
+        if job is None and self._pool and index in self._pool.jobs:
+            raise ImpossibleEvent("the job has not been released")
         if job is None or step < job.step:
             raise ImpossibleEvent(f"the job has no unfinished operation {step + 1}")
         if step > job.step:
@@ -169,17 +235,14 @@ class Checker:
             name = "a supplier" if machine == NO_MACHINE else station.machine.name
             raise ImpossibleEvent(f"{name} cannot do {describe(job)}")
         if job.ready > self._now:
+            if job.status == "held":
+                raise ImpossibleEvent(f"{describe(job)} waits for jobs that are not complete")
             state = "at its supplier" if job.status == "moving" else "not ready"
             raise ImpossibleEvent(f"{describe(job)} is {state} until {to_units(job.ready)}")
         if not times or 0 in times.values():
             self._no_time(kind, job, machine)
         elif kind == "finish":
-            self._expect(job, station, setting_up=False)
-            self._take_turn(_FINISH, machine)
-            station.job = None
-            if station.planned:
-                heappush(self._checks, (self._now, machine))
-            self._step_on(job)
+            self._finish(job, station)
         elif not station.up:
             raise ImpossibleEvent(f"{station.machine.name} is down")
         elif kind == "route":
@@ -196,7 +259,7 @@ class Checker:
         if kind != expected or machine != min(times, key=times.__getitem__, default=NO_MACHINE):
             why = "takes no time" if times else "is a supplier's"
             raise ImpossibleEvent(f"{describe(job)} {why}, so its {expected} was due")
-        if self._passing is None:
+        if self._passing is None and not (job.operation.after and kind == "start"):
             self._take_turn(_MOVE, job.index)
         job.machine, self._passing = machine, job if kind == "start" else None
         if kind == "finish":
@@ -206,55 +269,132 @@ class Checker:
             job.ready = after(self._shop.grid, self._now, lead_time)
             heappush(self._checks, (job.ready, ~job.index))
 
-    def _expect(self, job: JobState, station: _Station, setting_up: bool) -> None:
+    def _expect(self, job: JobState, station: Station, setting_up: bool) -> None:
+        """The first job of a batch stands for all, and the others' events must follow."""
         name = station.machine.name
-        if station.job is not job or station.setting_up != setting_up:
+        if station.jobs[:1] != [job] or station.setting_up != setting_up:
             has = "has already started" if setting_up else "has not started"
             raise ImpossibleEvent(f"{describe(job)} {has} on {name}")
         if not station.up:
             raise ImpossibleEvent(f"{name} is down")
         if station.due != self._now:
             stage = "the setup for " * setting_up + describe(job)
-            raise ImpossibleEvent(f"{stage} takes until {to_units(station.due)}")
+            until = f"takes until {to_units(station.due)}" if station.due < NEVER else "is paused"
+            raise ImpossibleEvent(f"{stage} {until}")
+        if len(station.jobs) > 1:
+            self._rest_of_batch += [
+                ("start" if setting_up else "finish", j) for j in station.jobs[1:]
+            ]
 
-    def _begin(self, setting_up: bool, job: JobState, station: _Station) -> None:
-        machine, setup, family = station.machine, 0, job.operation.family or job.job.family
-        if station.job is job and not setting_up:
-            self._expect(job, station, setting_up=True)
-        else:
-            self._check_free(job, station)
-            setup = machine.setups.time(station.family, family) if machine.setups else 0
+    def _finish(self, job: JobState, station: Station) -> None:
+        if not (self._rest_of_batch and self._is_rest_of_batch("finish", job)):
+            self._expect(job, station, setting_up=False)
+            if station.worker is not None:
+                raise ImpossibleEvent(f"the worker has not left {station.machine.name}")
+            self._take_turn(_FINISH, station.index)
+            station.jobs = []
+            if station.planned:
+                heappush(self._checks, (self._now, station.index))
+        for tool in job.operation.tools:
+            self._free_tools[tool] += 1
+        if self._pool:
+            self._pool.changed_at = self._now
+        self._step_on(job)
+
+    def _is_rest_of_batch(self, kind: str, job: JobState) -> bool:
+        if found := (kind, job) in self._rest_of_batch:
+            self._rest_of_batch.remove((kind, job))
+        return found
+
+    def _begin(self, setting_up: bool, job: JobState, station: Station) -> None:
+        if self._rest_of_batch and not setting_up and self._is_rest_of_batch("start", job):
+            return
+        machine, setup, is_new = station.machine, 0, setting_up or job not in station.jobs
+        if is_new:
+            self._check_free(job, station, setting_up)
+            if not station.jobs:
+                station.began, station.family_before, station.left = self._now, station.family, 0
+            family = job.operation.family or job.job.family
+            setup = machine.setups.time(station.family_before, family) if machine.setups else 0
             setup += job.operation.setups.get(station.index, 0)
-            if setting_up != (setup > 0):
+            # In a batch, the setup may be another job's.
+            if setting_up != (setup > 0) and (setup or machine.batch == 1):
                 raise ImpossibleEvent(f"{describe(job)} needs {'a' if setup else 'no'} setup")
-        self._take_turn(_START, station.index)
-        job.status, job.machine = "working", station.index
-        station.job, station.family, station.setting_up = job, family, setting_up
-        actual = self._actual.get(job.index)
-        station.left = setup or (actual[job.step] if actual else job.operation.times)[station.index]
+        else:
+            self._expect(job, station, setting_up=True)
+        self._take_turn(_START, next(self._turns) if self._shares else station.index)
+        if is_new:
+            self._load(job, station)
+        station.setting_up, station.kept = setting_up, 0
+        if setting_up:
+            station.left = max(station.left, setup)
+        else:
+            station.left = max([self._actual_time(each, station.index) for each in station.jobs])
+        if self._staff and is_new and station.left:
+            self._staff.check_none_waits(self._now, self._now + 1, station.index)
+            self._staff.check_choice(station, station.worker, self._now)
         self._go_on(station)
 
-    def _check_free(self, job: JobState, station: _Station) -> None:
-        name = station.machine.name
+    def _actual_time(self, job: JobState, machine: int) -> int:
+        actual = self._actual.get(job.index)
+        return (actual[job.step] if actual else job.operation.times)[machine]
+
+    def _check_free(self, job: JobState, station: Station, setting_up: bool) -> None:
+        name, jobs = station.machine.name, station.jobs
         if job.status == "working":
             raise ImpossibleEvent(f"{describe(job)} has already begun")
-        if station.job:
-            raise ImpossibleEvent(f"{name} is busy with {describe(station.job)}")
+        if jobs:
+            together = station.began == self._now and station.setting_up == setting_up
+            if not together or len(jobs) == station.machine.batch or job.family != station.family:
+                raise ImpossibleEvent(f"{name} is busy with {describe(jobs[0])}")
         if station.machine.calendar and station.machine.next_open(self._now) > self._now:
             raise ImpossibleEvent(f"{name} is off shift")
         if self._following:
-            if not station.planned or station.planned.popleft()[:2] != (job.index, job.step):
+            nearest = islice(station.planned, station.machine.batch - len(jobs))
+            if not (slots := [slot for slot in nearest if slot[:2] == (job.index, job.step)]):
                 raise ImpossibleEvent(f"{describe(job)} is not next in the plan for {name}")
+            station.planned.remove(slots[0])
         elif job.machine != station.index and len(job.operation.times) > 1:
             raise ImpossibleEvent(f"{describe(job)} was not routed to {name}")
 
-    def _go_on(self, station: _Station) -> None:
-        machine = station.machine
+    def _go_on(self, station: Station) -> None:
+        machine, staff = station.machine, self._staff
+        if staff and staff.waits(station):
+            station.due = NEVER
+            return
         station.since, station.left = self._now, machine.fitted(self._now, station.left)
-        station.due = machine.exact_finish(self._now, station.left)
+        station.due = end = machine.exact_finish(self._now, station.left)
         if station.setting_up:
             station.due = machine.next_open(station.due)
-        heappush(self._checks, (station.due, station.index))
+        if staff and station.worker is not None:
+            staff.limit(station, self._now, end)
+        heappush(self._checks, (min(station.due, station.leaves_at), station.index))
+
+    def _attend(self, station: Station, worker: int) -> None:
+        assert self._staff
+        now, name = self._now, station.machine.name
+        self._take_turn(_START, next(self._turns))
+        if station.worker is not None or (station.jobs and not self._staff.waits(station)):
+            raise ImpossibleEvent(f"{name} needs no further worker")
+        if not station.up or station.machine.next_open(now) > now:
+            raise ImpossibleEvent(f"{name} is down or off shift")
+        self._staff.check_none_waits(now, now + 1, station.index if station.jobs else None)
+        if station.jobs:
+            self._staff.check_choice(station, worker, now)
+        station.worker, station.leaves_at = worker, now  # unless work begins
+        heappush(self._checks, (now, station.index))
+        if station.jobs:
+            self._go_on(station)
+
+    def _leave(self, station: Station, worker: int) -> None:
+        if station.worker != worker or station.leaves_at != self._now or not station.jobs:
+            name = self._shop.workers[worker].name
+            raise ImpossibleEvent(f"{name} has no cause to leave {station.machine.name} now")
+        station.worker, station.leaves_at = None, NEVER
+        if station.up:
+            done = station.machine.worked(self._now) - station.machine.worked(station.since)
+            station.left, station.kept = station.left - done, station.kept + done
+            self._go_on(station)
 
     def _step_on(self, job: JobState) -> None:
         lead_time = job.operation.lead_time
@@ -268,8 +408,14 @@ class Checker:
             del self._jobs[job.index]
             self._actual.pop(job.index, None)
             self._last_completion = max(self._last_completion, ready)
+            self._completions[job.job.name] = ready
+            if self._pool:
+                self._pool.completions.append(ready)
+            if self._held:
+                for parent in [each for each in self._held if job.job.name in each.operation.after]:
+                    self._make_ready(parent, self._held.pop(parent))
 
-    def _switch(self, station: _Station, up: bool) -> None:
+    def _switch(self, station: Station, up: bool) -> None:
         machine, now = station.machine, self._now
         if station.up == up or station.switched == now:
             why = (
@@ -278,17 +424,22 @@ class Checker:
             raise ImpossibleEvent(f"{machine.name} {why}")
         self._take_turn(_REPAIR if up else _FAIL, station.index)
         station.up, station.switched = up, now
-        if station.job and up:
+        if up and self._pool:
+            self._pool.changed_at = now
+        if station.jobs and up:
             self._go_on(station)
-        elif station.job:
-            done = machine.worked(now) - machine.worked(station.since)
+        elif station.jobs:
+            is_paused = self._staff and self._staff.waits(station)
+            done = 0 if is_paused else machine.worked(now) - machine.worked(station.since)
             if done >= station.left and not station.setting_up:
                 raise ImpossibleEvent(
-                    f"the finish of {describe(station.job)} is missing before this line"
+                    f"the finish of {describe(station.jobs[0])} is missing before this line"
                 )
             if done >= station.left or not machine.restarts:
                 station.left = max(0, station.left - done)
-            station.due = NEVER
+            else:
+                station.left, station.kept = station.left + station.kept, 0
+            station.due, station.leaves_at = NEVER, NEVER if station.worker is None else now
         heappush(self._checks, (now, station.index))
         if not self._following:
             self._unqueue(station.index)
@@ -317,13 +468,13 @@ class Checker:
                 station.planned.append(slot)
 
     def _end(self, event: End) -> None:
-        for job in self._jobs.values():
+        for job in [*self._jobs.values(), *(self._pool.jobs.values() if self._pool else ())]:
             raise ImpossibleEvent(f"the run is said to be finished, but {describe(job)} is not")
         if event.time != self._last_completion or not self._arrived:
             raise ImpossibleEvent(
                 f"the run ends with its last job, at {to_units(self._last_completion)}"
             )
-        if self._order[0] > _HANDOVER:
+        if self._order[0] > _RELEASE:
             raise ImpossibleEvent("nothing is decided once the last job is done")
         for station in self._stations:
             if station.up == (event.repairs.get(station.index, -1) > event.time) or (
