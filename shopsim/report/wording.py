@@ -90,6 +90,8 @@ class Section(NamedTuple):
         rows = [line(self.headings, "th"), *(line(row, "td") for row in self.rows)]
         body = "".join(f"<tr>{row}</tr>" for row in rows if row)
         footer = f"<p>{escape(self.footer)}</p>" * bool(self.footer)
+        if not self.rows:  # a caption is only as wide as its table
+            return f"<p>{escape(self.caption)}</p>{footer}"
         return f"<table><caption>{escape(self.caption)}</caption>{body}</table>{footer}"
 
     def side(self, column: int) -> str:

@@ -4,7 +4,7 @@ import json
 import pytest
 
 import shopsim
-from tests.helpers import TESTS, job, scenario, shop
+from tests.helpers import TESTS, job, on, scenario, shop
 
 HOSTILE = "</script><b>x"
 
@@ -76,6 +76,17 @@ def test_a_replay_with_dates_setups_and_a_handover(tmp_path, open_report):
     page.fill("#slider", "245")
     assert page.text_content("#now") == "2027-01-04 10:05"
     assert cells(page, "#queues")[2][:2] == ["Mill", "Off shift"]
+
+
+def test_workers_have_rows_and_waits_for_them_are_named(tmp_path, open_report):
+    jobs = job("A", {"M": 3}), job("B", {"N": 2}, due=1), job("C", on("M", 1, after="B"), due=1)
+    result = shopsim.run(shop("MN", *jobs, workers=[{"name": "Ann"}]), "fifo", out=tmp_path)
+    parts = result.flow_parts.set_index("job")
+    assert (parts.worker["B"], parts.components["C"]) == (3, 5)
+    page = open_report(tmp_path)
+    assert "Waiting for a worker" in page.text_content("body")
+    page.fill("#slider", "4")
+    assert "N" in next(row for row in cells(page, "#queues") if row[0] == "Ann")[1]
 
 
 def test_a_log_with_nothing_in_it(tmp_path, open_report):

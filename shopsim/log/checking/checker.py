@@ -75,6 +75,10 @@ class Checker:
             raise ImpossibleEvent(
                 f"{self._missing_for_job(job.index, self._now)} is missing before this line"
             )
+        if self._rest_of_batch and not self._passing:
+            kind, job = self._rest_of_batch[0]
+            if event[:3] != (self._now, kind, job.index):
+                raise ImpossibleEvent(f"the {kind} of {describe(job)} with its batch is missing")
         if event[0] != self._now:
             self._advance(event[0])
         if type(event) is Work:
@@ -103,8 +107,6 @@ class Checker:
     def _advance(self, time: int) -> None:
         if time < self._now:
             raise ImpossibleEvent(f"time goes back from {to_units(self._now)} to {to_units(time)}")
-        for kind, job in self._rest_of_batch:
-            raise ImpossibleEvent(f"the {kind} of {describe(job)} with its batch is missing")
         if self._staff:
             self._staff.check_none_waits(self._now, time)
         if self._pool:
@@ -376,6 +378,8 @@ class Checker:
         self._take_turn(_START, next(self._turns))
         if station.worker is not None or (station.jobs and not self._staff.waits(station)):
             raise ImpossibleEvent(f"{name} needs no further worker")
+        if any(each.worker == worker for each in self._stations):
+            raise ImpossibleEvent(f"{self._shop.workers[worker].name} is at another machine")
         if not station.up or station.machine.next_open(now) > now:
             raise ImpossibleEvent(f"{name} is down or off shift")
         self._staff.check_none_waits(now, now + 1, station.index if station.jobs else None)

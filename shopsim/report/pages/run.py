@@ -19,7 +19,7 @@ from shopsim.report.pages.rendering import as_json, render, units
 from shopsim.report.wording import Section, number, objective_label, quantity, time_label, unit
 
 _HEADLINES = ("weighted_tardiness", "late_share", "mean_flow_time", "makespan", "utilisation")
-_ALWAYS_SHOWN = ("working", "queueing", "repair", "off_shift", "plan")
+_USUAL_PARTS = ["working", "queueing", "repair", "off_shift", "plan"]
 
 
 def write_run_page(
@@ -160,7 +160,9 @@ def _series(found: series.Series) -> list[float | None]:
 def _lateness(history: History) -> dict[str, Any]:
     jobs, clock = latest_jobs(history, 12), history.shop.clock
     parts = list(map(Lateness(history, jobs).parts, jobs))
-    shown = [p for p in PARTS if p in _ALWAYS_SHOWN or any(each[p] for each in parts)]
+    shown = [part for part in PARTS if any(each[part] for each in parts)]
+    if set(shown) <= set(_USUAL_PARTS):  # with others there is no room for columns of zeros
+        shown = _USUAL_PARTS
     longest = max([1, *(sum(each.values()) for each in parts)])
     rows = []
     for job, each in zip(jobs, parts, strict=True):

@@ -1,3 +1,4 @@
+import csv
 import importlib
 import json
 import os
@@ -10,6 +11,7 @@ import pytest
 
 import shopsim
 from shopsim.experiment.comparison import design
+from shopsim.log.measures import MEASURES
 from tests.helpers import TESTS
 
 pytestmark = pytest.mark.usefixtures("cli")  # for an empty folder
@@ -56,7 +58,7 @@ def interrupt(agent, shop="tiny", **options):
         compare(agent, shop, progress=stop, **options)
     # A mark by which a kept run can be told from a new one.
     header, first, *_ = map(json.loads, JOURNAL.read_text().splitlines())
-    first[3][-1] = 123.0
+    first[3][list(MEASURES).index("decision_seconds")] = 123.0
     JOURNAL.write_text(f"{json.dumps(header)}\n{json.dumps(first)}\n")
 
 
@@ -150,5 +152,6 @@ def test_an_experiment_stored_in_format_1_resumes(cli):
         compare({"spt": lambda t: -t.p}, shop, replications=2)
     reply = cli("compare", shop, "--agent", "spt", "--replications", 2, "--out", "out")
     assert reply.status == 0 and "another version" in reply.err
-    _, kept, _ = Path("out/results.csv").read_text().splitlines()
-    assert kept.endswith(",123.0")
+    kept, _ = csv.DictReader(Path("out/results.csv").read_text().splitlines())
+    assert kept["decision_seconds"] == "123.0"
+    assert kept["mean_shop_time"] == kept["mean_flow_time"]  # which that format did not store
