@@ -4,7 +4,8 @@ from heapq import heappop, heappush
 from itertools import count, islice
 
 from shopsim.log.checking.pool import Pool
-from shopsim.log.checking.stations import Staff, Station
+from shopsim.log.checking.stages import Stages
+from shopsim.log.checking.stations import Station
 from shopsim.log.parsing import ImpossibleEvent
 from shopsim.model.events import (
     Arrival,
@@ -17,7 +18,7 @@ from shopsim.model.events import (
     Release,
     Work,
 )
-from shopsim.model.job import NO_MACHINE, ActualTimes
+from shopsim.model.job import NO_MACHINE
 from shopsim.model.legality import describe, why_illegal
 from shopsim.model.plan import Plan
 from shopsim.model.shop import Shop
@@ -46,15 +47,11 @@ class Checker:
         self._shop = shop
         self._stations = [Station(n, m, m.initial_family) for n, m in enumerate(shop.machines)]
         self._jobs: dict[int, JobState] = {}
-        self._actual: dict[int, ActualTimes] = {}
         self._now = self._arrived = self._last_completion = 0
         self._order = (-1, 0)
         self._following = False
-        self._staff = Staff(shop, self._stations) if shop.workers else None
         self._pool = shop.release and Pool(shop.release, self._jobs, self._stations)
-        self._free_tools = [tool.count for tool in shop.tools]
         self._completions: dict[str, int] = {}
-        self._rest_of_batch: list[tuple[str, JobState]] = []
 
         self._shares, self._turns = shop.shares_resources, count()
         """Where resources are shared, machines do not start in the order of the file."""
@@ -68,6 +65,8 @@ class Checker:
         self._checks: list[tuple[int, int]] = []
         """When to check for a missing event of a machine, or of a job by its index inverted."""
 
+        self._stages = Stages(shop, self._stations, self._checks)
+
     def check(self, event: Event) -> None:
         if type(event) is End and event.status != "finished":
             return  # a run can be stopped at any point
@@ -75,8 +74,8 @@ class Checker:
             raise ImpossibleEvent(
                 f"{self._missing_for_job(job.index, self._now)} is missing before this line"
             )
-        if self._rest_of_batch and not self._passing:
-            kind, job = self._rest_of_batch[0]
+        if self._stages.rest_of_batch and not self._passing:
+            kind, job = self._stages.rest_of_batch[0]
             if event[:3] != (self._now, kind, job.index):
                 raise ImpossibleEvent(f"the {kind} of {describe(job)} with its batch is missing")
         if event[0] != self._now:
@@ -88,7 +87,9 @@ class Checker:
         elif type(event) is Breakdown:
             self._switch(self._stations[event.machine], event.kind == "repair")
         elif type(event) is Attendance:
-            change = self._attend if event.kind == "attend" else self._leave
+            if event.kind == "attend":
+                self._take_turn(_START, next(self._turns))
+            change = self._stages.attend if event.kind == "attend" else self._stages.leave
             change(self._stations[event.machine], event.worker)
         elif type(event) is Release:
             if not self._pool:
@@ -107,8 +108,8 @@ class Checker:
     def _advance(self, time: int) -> None:
         if time < self._now:
             raise ImpossibleEvent(f"time goes back from {to_units(self._now)} to {to_units(time)}")
-        if self._staff:
-            self._staff.check_none_waits(self._now, time)
+        if self._stages.staff:
+            self._stages.staff.check_none_waits(self._now, time)
         if self._pool:
             if self._order[0] <= _RELEASE:
                 self._pool.check_none_due(self._now)
@@ -125,7 +126,8 @@ class Checker:
                 raise ImpossibleEvent(
                     f"{missing} at time {to_units(when)} is missing before this line"
                 )
-        self._now, self._order = time, (-1, 0)
+        self._now = self._stages.now = time
+        self._order = -1, 0
 
     def _missing_on_machine(self, index: int, when: int) -> str | None:
         station = self._stations[index]
@@ -171,7 +173,7 @@ class Checker:
         self._take_turn(_ARRIVE, index)
         job = JobState(index, event.job, event.job.operations[0])
         if event.actual:
-            self._actual[index] = event.actual
+            self._stages.actual[index] = event.actual
         if self._pool and not job.operation.running:
             self._pool.jobs[index], self._pool.changed_at = job, self._now
         else:
@@ -182,30 +184,9 @@ class Checker:
         if self._pool:
             self._pool.entered.add(job.job.name)
         if job.operation.running:
-            self._place_running(job, self._stations[min(job.operation.times)])
+            self._stages.place_running(job, self._stations[min(job.operation.times)])
         else:
             self._make_ready(job, self._now)
-
-    def _place_running(self, job: JobState, station: Station) -> None:
-        """It stands as at the end of a setup, so its start is due as soon as it can come."""
-        if len(station.jobs) >= station.machine.batch:
-            raise ImpossibleEvent(
-                f"{station.machine.name} is busy with {describe(station.jobs[0])}"
-            )
-        self._load(job, station)
-        station.setting_up = True
-        if station.up:
-            self._go_on(station)
-
-    def _load(self, job: JobState, station: Station) -> None:
-        job.status, job.machine = "working", station.index
-        station.jobs.append(job)
-        station.family = job.operation.family or job.job.family
-        for tool in job.operation.tools:
-            self._free_tools[tool] -= 1
-            if self._free_tools[tool] < 0:
-                name = self._shop.tools[tool].name
-                raise ImpossibleEvent(f"{describe(job)} needs {name}, and none is free")
 
     def _make_ready(self, job: JobState, time: int) -> None:
         times, components = job.operation.times, job.operation.after
@@ -271,26 +252,9 @@ class Checker:
             job.ready = after(self._shop.grid, self._now, lead_time)
             heappush(self._checks, (job.ready, ~job.index))
 
-    def _expect(self, job: JobState, station: Station, setting_up: bool) -> None:
-        """The first job of a batch stands for all, and the others' events must follow."""
-        name = station.machine.name
-        if station.jobs[:1] != [job] or station.setting_up != setting_up:
-            has = "has already started" if setting_up else "has not started"
-            raise ImpossibleEvent(f"{describe(job)} {has} on {name}")
-        if not station.up:
-            raise ImpossibleEvent(f"{name} is down")
-        if station.due != self._now:
-            stage = "the setup for " * setting_up + describe(job)
-            until = f"takes until {to_units(station.due)}" if station.due < NEVER else "is paused"
-            raise ImpossibleEvent(f"{stage} {until}")
-        if len(station.jobs) > 1:
-            self._rest_of_batch += [
-                ("start" if setting_up else "finish", j) for j in station.jobs[1:]
-            ]
-
     def _finish(self, job: JobState, station: Station) -> None:
-        if not (self._rest_of_batch and self._is_rest_of_batch("finish", job)):
-            self._expect(job, station, setting_up=False)
+        if not (self._stages.rest_of_batch and self._stages.is_rest_of_batch("finish", job)):
+            self._stages.expect(job, station, setting_up=False)
             if station.worker is not None:
                 raise ImpossibleEvent(f"the worker has not left {station.machine.name}")
             self._take_turn(_FINISH, station.index)
@@ -298,59 +262,27 @@ class Checker:
             if station.planned:
                 heappush(self._checks, (self._now, station.index))
         for tool in job.operation.tools:
-            self._free_tools[tool] += 1
+            self._stages.free_tools[tool] += 1
         if self._pool:
             self._pool.changed_at = self._now
         self._step_on(job)
 
-    def _is_rest_of_batch(self, kind: str, job: JobState) -> bool:
-        if found := (kind, job) in self._rest_of_batch:
-            self._rest_of_batch.remove((kind, job))
-        return found
-
     def _begin(self, setting_up: bool, job: JobState, station: Station) -> None:
-        if self._rest_of_batch and not setting_up and self._is_rest_of_batch("start", job):
+        stages = self._stages
+        if stages.rest_of_batch and not setting_up and stages.is_rest_of_batch("start", job):
             return
-        machine, setup, is_new = station.machine, 0, setting_up or job not in station.jobs
-        if is_new:
-            self._check_free(job, station, setting_up)
-            if not station.jobs:
-                station.began, station.family_before, station.left = self._now, station.family, 0
-            family = job.operation.family or job.job.family
-            setup = machine.setups.time(station.family_before, family) if machine.setups else 0
-            setup += job.operation.setups.get(station.index, 0)
-            # In a batch, the setup may be another job's.
-            if setting_up != (setup > 0) and (setup or machine.batch == 1):
-                raise ImpossibleEvent(f"{describe(job)} needs {'a' if setup else 'no'} setup")
+        setup = None
+        if setting_up or job not in station.jobs:
+            stages.check_free(job, station, setting_up)
+            self._check_assigned(job, station)
+            setup = stages.setup_for(job, station, setting_up)
         else:
-            self._expect(job, station, setting_up=True)
+            stages.expect(job, station, setting_up=True)
         self._take_turn(_START, next(self._turns) if self._shares else station.index)
-        if is_new:
-            self._load(job, station)
-        station.setting_up, station.kept = setting_up, 0
-        if setting_up:
-            station.left = max(station.left, setup)
-        else:
-            station.left = max([self._actual_time(each, station.index) for each in station.jobs])
-        if self._staff and is_new and station.left:
-            self._staff.check_none_waits(self._now, self._now + 1, station.index)
-            self._staff.check_choice(station, station.worker, self._now)
-        self._go_on(station)
+        stages.begin(job, station, setting_up, setup)
 
-    def _actual_time(self, job: JobState, machine: int) -> int:
-        actual = self._actual.get(job.index)
-        return (actual[job.step] if actual else job.operation.times)[machine]
-
-    def _check_free(self, job: JobState, station: Station, setting_up: bool) -> None:
+    def _check_assigned(self, job: JobState, station: Station) -> None:
         name, jobs = station.machine.name, station.jobs
-        if job.status == "working":
-            raise ImpossibleEvent(f"{describe(job)} has already begun")
-        if jobs:
-            together = station.began == self._now and station.setting_up == setting_up
-            if not together or len(jobs) == station.machine.batch or job.family != station.family:
-                raise ImpossibleEvent(f"{name} is busy with {describe(jobs[0])}")
-        if station.machine.calendar and station.machine.next_open(self._now) > self._now:
-            raise ImpossibleEvent(f"{name} is off shift")
         if self._following:
             nearest = islice(station.planned, station.machine.batch - len(jobs))
             if not (slots := [slot for slot in nearest if slot[:2] == (job.index, job.step)]):
@@ -358,47 +290,6 @@ class Checker:
             station.planned.remove(slots[0])
         elif job.machine != station.index and len(job.operation.times) > 1:
             raise ImpossibleEvent(f"{describe(job)} was not routed to {name}")
-
-    def _go_on(self, station: Station) -> None:
-        machine, staff = station.machine, self._staff
-        if staff and staff.waits(station):
-            station.due = NEVER
-            return
-        station.since, station.left = self._now, machine.fitted(self._now, station.left)
-        station.due = end = machine.exact_finish(self._now, station.left)
-        if station.setting_up:
-            station.due = machine.next_open(station.due)
-        if staff and station.worker is not None:
-            staff.limit(station, self._now, end)
-        heappush(self._checks, (min(station.due, station.leaves_at), station.index))
-
-    def _attend(self, station: Station, worker: int) -> None:
-        assert self._staff
-        now, name = self._now, station.machine.name
-        self._take_turn(_START, next(self._turns))
-        if station.worker is not None or (station.jobs and not self._staff.waits(station)):
-            raise ImpossibleEvent(f"{name} needs no further worker")
-        if any(each.worker == worker for each in self._stations):
-            raise ImpossibleEvent(f"{self._shop.workers[worker].name} is at another machine")
-        if not station.up or station.machine.next_open(now) > now:
-            raise ImpossibleEvent(f"{name} is down or off shift")
-        self._staff.check_none_waits(now, now + 1, station.index if station.jobs else None)
-        if station.jobs:
-            self._staff.check_choice(station, worker, now)
-        station.worker, station.leaves_at = worker, now  # unless work begins
-        heappush(self._checks, (now, station.index))
-        if station.jobs:
-            self._go_on(station)
-
-    def _leave(self, station: Station, worker: int) -> None:
-        if station.worker != worker or station.leaves_at != self._now or not station.jobs:
-            name = self._shop.workers[worker].name
-            raise ImpossibleEvent(f"{name} has no cause to leave {station.machine.name} now")
-        station.worker, station.leaves_at = None, NEVER
-        if station.up:
-            done = station.machine.worked(self._now) - station.machine.worked(station.since)
-            station.left, station.kept = station.left - done, station.kept + done
-            self._go_on(station)
 
     def _step_on(self, job: JobState) -> None:
         lead_time = job.operation.lead_time
@@ -410,7 +301,7 @@ class Checker:
             self._make_ready(job, ready)
         else:
             del self._jobs[job.index]
-            self._actual.pop(job.index, None)
+            self._stages.actual.pop(job.index, None)
             self._last_completion = max(self._last_completion, ready)
             self._completions[job.job.name] = ready
             if self._pool:
@@ -430,20 +321,8 @@ class Checker:
         station.up, station.switched = up, now
         if up and self._pool:
             self._pool.changed_at = now
-        if station.jobs and up:
-            self._go_on(station)
-        elif station.jobs:
-            is_paused = self._staff and self._staff.waits(station)
-            done = 0 if is_paused else machine.worked(now) - machine.worked(station.since)
-            if done >= station.left and not station.setting_up:
-                raise ImpossibleEvent(
-                    f"the finish of {describe(station.jobs[0])} is missing before this line"
-                )
-            if done >= station.left or not machine.restarts:
-                station.left = max(0, station.left - done)
-            else:
-                station.left, station.kept = station.left + station.kept, 0
-            station.due, station.leaves_at = NEVER, NEVER if station.worker is None else now
+        if station.jobs:
+            (self._stages.go_on if up else self._stages.interrupt)(station)
         heappush(self._checks, (now, station.index))
         if not self._following:
             self._unqueue(station.index)
