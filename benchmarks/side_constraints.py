@@ -5,15 +5,17 @@
 """
 
 import sys
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from joblib import Parallel, delayed
 
 import shopsim
 from benchmarks.against_rules import AgainstBestRule
 from benchmarks.anticipate import SHOPS
 from benchmarks.harness import data_folder, target
 from benchmarks.solve import CORES, SECONDS
+from shopsim.model.resources import ReleasePolicy
 from shopsim.model.time import TICKS
 from shopsim.planning.rules.compiled_run import CompiledRun
 from shopsim.scenario.drawing.world import draw_world
@@ -30,7 +32,7 @@ LUMS_COR = {
     10: ((22.88, 0.13), (18.39, 0.06), (10.7, 0.3)),
 }
 MACHINES, LOAD, WINDOW, MOST_TIME = 6, 0.9, (3000, 13_000), 4
-REPLICATIONS, SEEDS = 100, 10
+REPLICATIONS, SEEDS = 200, 10
 
 
 def release_shop(seed: int) -> dict:
@@ -46,23 +48,22 @@ def release_shop(seed: int) -> dict:
     return {"machines": [{"name": f"M{n}"} for n in range(MACHINES)], "jobs": jobs}
 
 
-def release_figures(seed: int) -> Iterator[tuple[float, float, float]]:
-    rule = shopsim.make_agent("rule", priority="d - R - 2 * n").compiled
-    document = release_shop(seed)
+def release_figures(seed: int) -> list[list[float]]:
+    rule, rows = shopsim.make_agent("rule", priority="d - R - 2 * n").compiled, []
+    world = draw_world(build_scenario(release_shop(seed), "", ""), 0)
     for norm in LUMS_COR:
-        policy = {"policy": "lums-cor" if norm else "immediate", "period": 4, "allowance": 2}
-        shop = build_scenario(document | {"release": policy | {"norm": norm or 1}}, "", "")
-        run = CompiledRun(draw_world(shop, 0)).run(rule)
+        policy = norm and ReleasePolicy("lums-cor", 0, norm * TICKS, 4 * TICKS, 2 * TICKS)
+        run = CompiledRun(replace(world, shop=replace(world.shop, release=policy))).run(rule)
         ends, arrivals, due = (run.jobs[key] / TICKS for key in ("ready", "release", "due"))
         entries = run.side.jobs["entered"] / TICKS if norm else arrivals
         counted = (WINDOW[0] <= ends) & (ends < WINDOW[1])
-        yield tuple(
-            each[counted].mean() for each in (ends - arrivals, ends - entries, 100 * (ends > due))
-        )
+        figures = ends - arrivals, ends - entries, 100 * (ends > due)
+        rows.append([each[counted].mean() for each in figures])
+    return rows
 
 
 def release() -> None:
-    samples = np.array([list(release_figures(seed)) for seed in range(REPLICATIONS)])
+    samples = np.array(Parallel(-1)(map(delayed(release_figures), range(REPLICATIONS))))
     means, errors = samples.mean(0), samples.std(0, ddof=1) / np.sqrt(REPLICATIONS)
     expected = np.array(list(LUMS_COR.values()))
     for norm, *row in zip(LUMS_COR, means, errors, strict=True):
