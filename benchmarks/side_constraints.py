@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 from joblib import Parallel, delayed
+from scipy.stats import gamma
 
 import shopsim
 from benchmarks.against_rules import AgainstBestRule
@@ -32,7 +33,7 @@ LUMS_COR = {
     10: ((22.88, 0.13), (18.39, 0.06), (10.7, 0.3)),
 }
 MACHINES, LOAD, WINDOW, MOST_TIME = 6, 0.9, (3000, 13_000), 4
-REPLICATIONS, SEEDS = 200, 10
+REPLICATIONS, SEEDS = 100, 10
 
 
 def release_shop(seed: int) -> dict:
@@ -40,7 +41,9 @@ def release_shop(seed: int) -> dict:
     rng, jobs, now = np.random.default_rng(seed), [], 0.0
     times = rng.gamma(2, 0.5, 200_000)
     times = iter(times[times <= MOST_TIME].round(6).clip(1e-6).tolist())
-    while (now := now + rng.exponential((MACHINES + 1) / 2 / MACHINES / LOAD)) < WINDOW[1]:
+    mean_time = gamma(2, scale=0.5).expect(ub=MOST_TIME, conditional=True)  # 0.989, and not 1
+    mean_gap = (MACHINES + 1) / 2 * mean_time / MACHINES / LOAD
+    while (now := now + rng.exponential(mean_gap)) < WINDOW[1]:
         route = rng.permutation(MACHINES)[: rng.integers(1, MACHINES + 1)]
         operations = [{"times": {f"M{machine}": next(times)}} for machine in route]
         due = now + rng.uniform(30, 45)
