@@ -92,10 +92,11 @@ def open_job(view: View, state: JobState, free: Sequence[int], ends: Ends) -> Op
     for step in range(state.first_unstarted, len(job.operations)):
         operation = job.operations[step]
         times = operation.times if free else _on_machines_up(view, operation)
-        missing = [name for name in operation.after if name not in view.complete]
-        if (operation.shortest and not times) or not all(name in ends for name in missing):
+        missing = operation.after and tuple(n for n in operation.after if n not in view.complete)
+        if (operation.shortest and not times) or (missing and not ends.keys() >= {*missing}):
             return OpenJob(state, ready, steps, cut_short=step) if steps else None
-        for time, theirs in map(ends.__getitem__, missing):
+        for name in missing:
+            time, theirs = ends[name]
             operation = operation._replace(not_before=max(operation.not_before, time))
             links += theirs
         if operation.shortest == 0:
