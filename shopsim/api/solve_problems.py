@@ -19,12 +19,12 @@ from shopsim.model.job import Job, Operation
 from shopsim.model.job_table import Floats
 from shopsim.model.shop import Machine, Shop
 from shopsim.model.time import Clock, to_ticks
-from shopsim.model.world import World
 from shopsim.planning.fixed_orders.catalogue import METHODS, WEARING_METHODS
 from shopsim.planning.fixed_orders.objectives import PLAIN, Objective, objective_names
 from shopsim.planning.fixed_orders.request import SolveRequest
 from shopsim.planning.fixed_orders.uncertainty import EXPECTED, Uncertainty, as_in_the_papers
 from shopsim.planning.orders import Orders
+from shopsim.planning.rules.compiled_run import side_constraints
 from shopsim.planning.wearing.machine import COSTS, WearingMachine
 from shopsim.planning.wearing.methods import WearingRequest
 from shopsim.planning.wearing.plans import WearingPlans
@@ -48,18 +48,6 @@ def _check_population(method: Any, operations: int, simulates: bool) -> None:
         )
 
 
-def _side_constraints(world: World) -> list[str]:
-    shop = world.shop
-    found = {
-        "workers": shop.workers,
-        "tools": shop.tools,
-        "batch machines": any(machine.batch > 1 for machine in shop.machines),
-        "assembly": world.jobs.has_assembly,
-        "order release": shop.release,
-    }
-    return [name for name, stated in found.items() if stated]
-
-
 class ShopProblem:
     methods = METHODS
 
@@ -78,7 +66,7 @@ class ShopProblem:
             draw_world(self._scenario, seed), self.objectives, seed, self._notes
         )
         _check_population(method, len(world.jobs.delay), bool({*EXPECTED} & {*self.objectives}))
-        if method.fits and (features := _side_constraints(world)):
+        if method.fits and (features := side_constraints(world)):
             raise InputError(
                 f"algorithm {label} is a paper's own, and knows no {' or '.join(features)}. "
                 "Leave out --algorithm."

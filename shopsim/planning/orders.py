@@ -19,7 +19,7 @@ from shopsim.model.view import JobState, MachineState, View
 from shopsim.model.world import World
 from shopsim.planning.open_jobs import open_jobs
 from shopsim.planning.rules.compiled import CompiledRule, seeding_rules
-from shopsim.planning.rules.compiled_run import CompiledRun, has_side_constraints
+from shopsim.planning.rules.compiled_run import CompiledRun, side_constraints
 from shopsim.planning.snapshot import SnapshotBuilder
 from shopsim.search.schedules import Schedules
 
@@ -57,7 +57,7 @@ class Orders:
                 "no operation takes any time on a machine, so there is nothing to plan."
             )
         builder = SnapshotBuilder(world.shop, INSTABILITY_COSTS)
-        self.snapshot = builder.snapshot(view, self.jobs, with_side=has_side_constraints(world))
+        self.snapshot = builder.snapshot(view, self.jobs, with_side=bool(side_constraints(world)))
         job, step = np.array([each[:2] for each in self.snapshot.open_steps]).T
 
         self.rows: Ints = world.jobs.first_operation[job] + step

@@ -36,7 +36,7 @@ class Stages:
     def _load(self, job: JobState, station: Station) -> None:
         job.status, job.machine = "working", station.index
         station.jobs.append(job)
-        station.family = job.operation.family or job.job.family
+        station.family = job.family
         for tool in job.operation.tools:
             self.free_tools[tool] -= 1
             if self.free_tools[tool] < 0:

@@ -45,8 +45,16 @@ class Planned(NamedTuple):
     firsts: Ints
 
 
-def has_side_constraints(world: World) -> bool:
-    return world.shop.shares_resources or bool(world.shop.release) or world.jobs.has_assembly
+def side_constraints(world: World) -> list[str]:
+    shop = world.shop
+    found = {
+        "workers": shop.workers,
+        "tools": shop.tools,
+        "batch machines": any(machine.batch > 1 for machine in shop.machines),
+        "assembly": world.jobs.has_assembly,
+        "order release": shop.release,
+    }
+    return [name for name, stated in found.items() if stated]
 
 
 class _Series:
@@ -81,7 +89,7 @@ class CompiledRun:
             failures_of([], []),
             np.empty(len(world.jobs.delay) * traced, TRACE),
         )
-        if has_side_constraints(world):
+        if side_constraints(world):
             self._add_side(shop_side(world.shop, tool_sets.table()))
         self._series = [_Series(each, False) for each in world.outages]
         self._series += [_Series(each, True) for each in world.wear]
